@@ -1,0 +1,3 @@
+import type { NandTraits } from '../../schema/nand.js';
+
+export const nandFamilies: Readonly<Record<string, NandTraits>> = {};

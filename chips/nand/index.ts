@@ -1,0 +1,3 @@
+import type { Vendor } from '../schema/chip.js';
+
+export const nandVendors: readonly Vendor[] = [];

@@ -1,0 +1,4 @@
+import type { Vendor } from '../schema/chip.js';
+import { winbond } from './winbond.js';
+
+export const norVendors: readonly Vendor[] = [winbond];

@@ -1,0 +1,30 @@
+import type { NandChip, NandEntry } from './nand.js';
+import type { NorChip, NorEntry } from './nor.js';
+
+export type Die = NorChip | NandChip;
+
+/** Dies behind one chip select, chosen with C2h. */
+export interface StackEntry {
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** Each die by the name of its own entry, with the IDs that it may give in this package, the usual one first. */
+  readonly dies: readonly { readonly chip: string; readonly jedecIds: readonly string[] }[];
+  readonly sources?: readonly string[];
+}
+
+export interface StackedChip extends Omit<StackEntry, 'dies'> {
+  readonly kind: 'stack';
+  readonly vendor: string;
+  /** Each `chip` carries the first of its `jedecIds`. */
+  readonly dies: readonly { readonly chip: Die; readonly jedecIds: readonly string[] }[];
+}
+
+export type Chip = Die | StackedChip;
+
+/** A vendor's file. */
+export interface Vendor {
+  readonly vendor: string;
+  readonly nor?: readonly NorEntry[];
+  readonly nand?: readonly NandEntry[];
+  readonly stacks?: readonly StackEntry[];
+}

@@ -1,0 +1,77 @@
+import type { Duration } from './common.js';
+
+/** Security registers or information rows. */
+export interface NorOtp {
+  readonly read: number;
+  readonly program: number;
+  /** Absent where the part cannot erase them. */
+  readonly erase?: number;
+  readonly size: number;
+  /** Numbered as in the datasheet. `lock` names the one-time field that freezes the region. */
+  readonly regions: readonly { readonly number: number; readonly address: number; readonly lock: string }[];
+}
+
+/** The opcode, an address of zero as wide as the present address mode, a dummy byte, then the ID. */
+export interface NorUniqueId {
+  readonly opcode: number;
+  readonly length: number;
+}
+
+/** Replay-protected monotonic counters (JESD260). */
+export interface Rpmc {
+  readonly counters: number;
+  readonly command: number;
+  readonly result: number;
+  readonly maxClock?: number;
+  readonly times: Readonly<Record<'rootKey' | 'hmacKey' | 'increment' | 'request', Duration>>;
+}
+
+export interface PowerControl {
+  /** Microseconds to enter (B9h) and to leave (ABh) deep power-down. */
+  readonly down?: { readonly enter: number; readonly leave: number };
+  /** Microseconds to recover from a software reset (66h, 99h). */
+  readonly reset?: number;
+}
+
+export interface Suspend {
+  /** The host uses the first opcode of each list; the chip takes them all. */
+  readonly suspend: readonly number[];
+  readonly resume: readonly number[];
+  /** Microseconds until the chip is ready after a suspend. */
+  readonly latency: number;
+  /** The status fields that show it. */
+  readonly eraseFlag: string;
+  readonly programFlag: string;
+}
+
+/** Lanes for opcode, address and data; "-dtr" marks double transfer rate. */
+export type IoMode = '1-1-1' | '1-1-2' | '1-2-2' | '1-1-4' | '1-4-4' | '4-4-4' | '1-1-1-dtr' | '1-2-2-dtr' | '1-4-4-dtr' | '4-4-4-dtr';
+
+export interface IoRead {
+  readonly mode: IoMode;
+  readonly opcode: number;
+  /** Between address and data at power-up, mode bits included. */
+  readonly dummyClocks: number;
+  /** The first eight bits after the address are mode bits. */
+  readonly modeBits?: boolean;
+  /** The address must be a multiple of this. */
+  readonly alignment?: number;
+  /** The read obeys the burst wrap setting. */
+  readonly wraps?: boolean;
+}
+
+export interface MultiIo {
+  /** The host uses the first read of a mode; the chip takes them all. */
+  readonly reads: readonly IoRead[];
+  readonly programs?: readonly { readonly mode: IoMode; readonly opcode: number }[];
+  /** The field that must be set before four lanes are used. */
+  readonly quadEnable?: string;
+  /** `readParameters` is the QPI-only command that sets dummy clocks and wrap; `wrapRead` always wraps. */
+  readonly qpi?: { readonly enter: number; readonly exit: number; readonly readParameters?: number; readonly wrapRead?: number };
+  /** A field that, when not zero, replaces the dummy clocks of every fast read. */
+  readonly dummyField?: string;
+  /** Burst wrap is set by a command of its own, or by register fields. */
+  readonly wrap?: { readonly opcode: number } | { readonly enable: string; readonly length: string };
+  /** Manufacturer and device ID over two and four lanes. */
+  readonly idReads?: readonly IoRead[];
+}

@@ -1,0 +1,7 @@
+import type { Driver } from '../../src/spi/driver.js';
+
+export const driver: Driver = {
+  keys: [],
+  open: () => Promise.reject(new Error('The emulator driver is not written yet')),
+  list: () => Promise.resolve([]),
+};

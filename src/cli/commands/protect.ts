@@ -1,0 +1,3 @@
+import type { AddCommand } from '../command.js';
+
+export const addProtect: AddCommand = () => undefined;

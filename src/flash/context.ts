@@ -1,0 +1,12 @@
+import type { Link } from '../link/link.js';
+
+/** What the session gives to the code for one die. */
+export interface DieContext {
+  /** Reaches this die, whichever is active. */
+  readonly link: Link;
+  readonly die: number;
+  /** Where journals live. */
+  readonly stateDirectory: string;
+  /** Call before changing anything. It throws if the voltage is wrong, or if it is unclear which part this is. */
+  readonly checkMayChange: () => void;
+}

@@ -1,0 +1,111 @@
+import type { IoMode } from '../../chips/schema/nor-features.js';
+import type { Image } from '../image/image.js';
+import type { ByteRange } from '../image/ranges.js';
+import type { Otp, Protection, Registers } from './features.js';
+
+export interface ChipInfo {
+  readonly name: string;
+  readonly vendor: string;
+  /** Lower-case hex. */
+  readonly jedecId: string;
+  readonly kind: 'nor' | 'nand';
+  /** In bytes; on NAND, without the spare area. */
+  readonly size: number;
+}
+
+export interface Progress {
+  readonly phase: 'read' | 'compare' | 'write' | 'erase' | 'verify';
+  /** Bytes of this phase. */
+  readonly done: number;
+  readonly total: number;
+}
+
+export interface AccessOptions {
+  readonly onProgress?: (progress: Progress) => void;
+  /** Stops after the operation in flight, with an `InterruptedError`. */
+  readonly signal?: AbortSignal;
+  /** The lanes to use, on a transport that has them. */
+  readonly io?: IoMode;
+  /** NAND: each page is followed by its spare area, and offsets and lengths count it. */
+  readonly oob?: boolean;
+  /** NAND: `false` turns on-die ECC off. */
+  readonly ecc?: boolean;
+  /** NAND: `skip` unless given. */
+  readonly badBlocks?: 'skip' | 'keep' | 'fail';
+}
+
+export interface ReadOptions extends AccessOptions {
+  readonly offset?: number;
+  /** To the end unless given. */
+  readonly length?: number;
+  /** `false` reads once. */
+  readonly verify?: boolean;
+}
+
+export interface ChangeOptions extends AccessOptions {
+  /** Lift protection that someone set, and put it back afterwards. */
+  readonly unprotect?: boolean;
+  /** Plan, and change nothing. */
+  readonly dryRun?: boolean;
+  /** `false` skips reading back the image. */
+  readonly verify?: boolean;
+  /** Also check that nothing outside the image has changed. */
+  readonly verifyAll?: boolean;
+  /** This is the chip of an unfinished write, even if that cannot be told from the chip itself. */
+  readonly resume?: boolean;
+  /** Called once every check has passed, before the first change: the moment for a backup. */
+  readonly beforeChange?: () => Promise<void>;
+}
+
+export interface PlannedStep extends ByteRange {
+  readonly action: 'erase' | 'program';
+}
+
+/** What NAND adds to a result. */
+export interface NandFindings {
+  /** Bad blocks met, with those that failed during the run. */
+  readonly badBlocks?: readonly number[];
+  readonly failedBlocks?: readonly number[];
+  /** Pages in which ECC corrected errors. */
+  readonly correctedPages?: number;
+}
+
+export interface ChangeResult extends NandFindings {
+  readonly erasedBytes: number;
+  readonly programmedBytes: number;
+  /** Pages that read back wrong and were written again. */
+  readonly repairedPages: number;
+  /** Bytes put back from the journal of an unfinished write. */
+  readonly recoveredBytes: number;
+  /** Each erase, and each run of programmed bytes. */
+  readonly plan: readonly PlannedStep[];
+  readonly estimatedSeconds: number;
+}
+
+export interface Comparison extends NandFindings {
+  /** Empty when the chip holds what was expected. */
+  readonly mismatches: readonly ByteRange[];
+}
+
+/** Takes a dump piece by piece, in order. It may keep the pieces. */
+export type Sink = (bytes: Uint8Array) => void | Promise<void>;
+
+/** One die, NOR or NAND. */
+export interface Flash {
+  readonly chip: ChipInfo;
+  /** Lower-case hex, where the part has one. */
+  readonly uniqueId: string | undefined;
+  readonly protection: Protection;
+  readonly registers: Registers;
+  readonly otp: Otp;
+
+  /** The bytes that offsets range over with these options. */
+  capacity(options?: AccessOptions): number;
+  readTo(sink: Sink, options?: ReadOptions): Promise<NandFindings>;
+  write(image: Image, options?: ChangeOptions): Promise<ChangeResult>;
+  erase(ranges: readonly ByteRange[], options?: ChangeOptions): Promise<ChangeResult>;
+  verify(image: Image, options?: AccessOptions): Promise<Comparison>;
+  blankCheck(ranges: readonly ByteRange[], options?: AccessOptions): Promise<Comparison>;
+  /** Puts back any mode that was changed to reach the array. */
+  release(): Promise<void>;
+}

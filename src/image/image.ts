@@ -1,0 +1,49 @@
+import { endOf, intersect, mergeRanges, type ByteRange } from './ranges.js';
+
+export interface Segment {
+  readonly offset: number;
+  readonly data: Uint8Array;
+}
+
+/** Sparse contents: segments in address order, none empty and none overlapping. Gaps keep what the chip holds. */
+export type Image = readonly Segment[];
+
+export function rangeOf(segment: Segment): ByteRange {
+  return { offset: segment.offset, length: segment.data.length };
+}
+
+export function coveredRanges(image: Image): ByteRange[] {
+  return mergeRanges(image.map(rangeOf));
+}
+
+/** The part of an image that lies within `range`. The bytes are shared, not copied. */
+export function clipImage(image: Image, range: ByteRange): Image {
+  const clipped: Segment[] = [];
+  for (let index = firstEndingAfter(image, range.offset); ; index++) {
+    const segment = image[index];
+    const part = segment && intersect(rangeOf(segment), range);
+    if (!segment || !part) return clipped;
+    clipped.push({
+      offset: part.offset,
+      data: segment.data.subarray(part.offset - segment.offset, endOf(part) - segment.offset),
+    });
+  }
+}
+
+/** Lays the image over `target`, which holds the bytes from address `offset` on. */
+export function paintImage(image: Image, target: Uint8Array, offset: number): void {
+  for (const segment of clipImage(image, { offset, length: target.length })) {
+    target.set(segment.data, segment.offset - offset);
+  }
+}
+
+function firstEndingAfter(image: Image, address: number): number {
+  let low = 0;
+  for (let high = image.length; low < high;) {
+    const middle = (low + high) >>> 1;
+    const segment = image[middle];
+    if (segment && segment.offset + segment.data.length <= address) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
