@@ -19,6 +19,14 @@ export interface Identity {
   readonly sources?: readonly string[];
 }
 
+/** A place where facts were checked. */
+export interface Source {
+  readonly title: string;
+  readonly url?: string;
+  /** The key of the source that this one grew from or draws on. The two count as one. */
+  readonly lineage?: string;
+}
+
 export const KiB = 1024;
 export const MiB = 1024 * KiB;
 export const MHz = 1_000_000;
