@@ -1,3 +1,4 @@
 import type { Vendor } from '../schema/chip.js';
+import { winbond } from './winbond.js';
 
-export const nandVendors: readonly Vendor[] = [];
+export const nandVendors: readonly Vendor[] = [winbond];

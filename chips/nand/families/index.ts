@@ -1,3 +1,4 @@
 import type { NandTraits } from '../../schema/nand.js';
+import { winbondFamilies } from './winbond.js';
 
-export const nandFamilies: Readonly<Record<string, NandTraits>> = {};
+export const nandFamilies: Readonly<Record<string, NandTraits>> = { ...winbondFamilies };
