@@ -58,6 +58,31 @@ export interface IoRead {
   readonly alignment?: number;
   /** The read obeys the burst wrap setting. */
   readonly wraps?: boolean;
+  /** `readParameters` replaces its dummy clocks. */
+  readonly tunable?: boolean;
+  /** In Hz, where it is below the part's limit for other commands. */
+  readonly maxClock?: number;
+}
+
+/** A command whose one byte, zero at power-up, chooses dummy clocks from bit 4 up, and the wrap length in bits 1:0. */
+export interface ReadParameters {
+  readonly opcode: number;
+  /** The clocks for each value of the field, mode bits included. */
+  readonly dummyClocks: readonly number[];
+  readonly dtrDummyClocks?: readonly number[];
+  /** It is taken outside QPI mode too, where it leaves the wrap length alone. */
+  readonly inSpi?: boolean;
+}
+
+export interface Qpi {
+  readonly enter: number;
+  readonly exit: number;
+  /** It can be entered while the quad enable field is clear. */
+  readonly ignoresQuadEnable?: boolean;
+  /** A second opcode for the JEDEC ID, in this mode only. */
+  readonly jedecId?: number;
+  /** Reads that always wrap, at the length last set. */
+  readonly wrapReads?: readonly IoRead[];
 }
 
 export interface MultiIo {
@@ -66,11 +91,11 @@ export interface MultiIo {
   readonly programs?: readonly { readonly mode: IoMode; readonly opcode: number }[];
   /** The field that must be set before four lanes are used. */
   readonly quadEnable?: string;
-  /** `readParameters` is the QPI-only command that sets dummy clocks and wrap; `wrapRead` always wraps. */
-  readonly qpi?: { readonly enter: number; readonly exit: number; readonly readParameters?: number; readonly wrapRead?: number };
-  /** A field that, when not zero, replaces the dummy clocks of every fast read. */
+  readonly qpi?: Qpi;
+  readonly readParameters?: ReadParameters;
+  /** A field that, when not zero, replaces the dummy clocks of every fast read, and of the OTP, SFDP and unique ID reads. */
   readonly dummyField?: string;
-  /** Burst wrap is set by a command of its own, or by register fields. */
+  /** Burst wrap is set by a command of its own, or by register fields, which then govern every read, 03h too. */
   readonly wrap?: { readonly opcode: number } | { readonly enable: string; readonly length: string };
   /** Manufacturer and device ID over two and four lanes. */
   readonly idReads?: readonly IoRead[];

@@ -28,6 +28,8 @@ export interface RegisterLocks {
   readonly permanentPrefix?: readonly number[];
   /** When this field is set, /WP is a data line and locks nothing. */
   readonly pinDisabledBy?: string;
+  /** The registers that a lock holds. All of them when absent. */
+  readonly holds?: readonly string[];
 }
 
 /** A volatile lock for each block, all set at power-up. */

@@ -31,6 +31,10 @@ export interface Register {
   readonly write?: readonly RegisterWrite[];
   /** Forms that last until power-off or reset. */
   readonly volatileWrite?: readonly RegisterWrite[];
+  /** `read` gives the lasting copy, so a volatile write does not show. */
+  readonly readsLasting?: boolean;
+  /** The datasheet also calls each bit by this and its number, as P3. */
+  readonly bitPrefix?: string;
   /** As the part leaves the factory, or powers up if it has no lasting form. 0 when absent. */
   readonly initial?: number;
   /** By their datasheet names, which are unique within a chip. */
