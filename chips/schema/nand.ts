@@ -62,6 +62,8 @@ export interface NandTraits {
   readonly registerReadAlias?: number;
   /** The field that chooses buffered (1) or continuous (0) reads. A part that has it also has A9h. */
   readonly bufferField?: string;
+  /** Continuous reads are known to give the main areas alone, with ECC and a cumulative status. */
+  readonly continuousRead?: boolean;
   readonly protection?: ProtectionScheme;
   /** While this field is set, a low /WP makes the whole part read-only, its registers included. */
   readonly readOnlyField?: string;

@@ -56,6 +56,7 @@ const w25n01gv: NandTraits = {
   registers: w25nRegisters({ BUF: 1 }),
   registerReadAlias: 0x05,
   bufferField: 'BUF',
+  continuousRead: true,
   protection: {
     range: { level: ['BP0', 'BP1', 'BP2', 'BP3'], smallest: 256 * KiB, bottom: 'TB' },
     lockedAtPowerUp: true,
