@@ -1,4 +1,5 @@
-import { endOf, intersect, mergeRanges, type ByteRange } from './ranges.js';
+import { blankBytes } from './bytes.js';
+import { endOf, intersect, mergeRanges, splitRange, subtractRanges, type ByteRange } from './ranges.js';
 
 export interface Segment {
   readonly offset: number;
@@ -46,4 +47,23 @@ function firstEndingAfter(image: Image, address: number): number {
     else high = middle;
   }
   return low;
+}
+
+/** `top`, with `under` showing through its gaps. */
+export function overlayImages(under: Image, top: Image): Image {
+  const showing = subtractRanges(under.map(rangeOf), top.map(rangeOf)).flatMap((range) => clipImage(under, range));
+  return [...showing, ...top].sort((a, b) => a.offset - b.offset);
+}
+
+/** The image's bytes for a range that it covers. They are shared where one segment holds them all. */
+export function bytesAt(image: Image, range: ByteRange): Uint8Array {
+  const parts = clipImage(image, range).map((segment) => segment.data);
+  return parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
+}
+
+/** FF over the ranges, in little memory however long they are. */
+export function blankImage(ranges: readonly ByteRange[]): Image {
+  const blank = blankBytes(2 ** 18);
+  const pieces = mergeRanges(ranges).flatMap((range) => [...splitRange(range, blank.length)]);
+  return pieces.map(({ offset, length }) => ({ offset, data: blank.subarray(0, length) }));
 }
