@@ -56,8 +56,10 @@ export interface NorTraits {
   readonly power?: PowerControl;
   readonly suspend?: Suspend;
   readonly io?: MultiIo;
-  /** Whether it answers 5Ah, and with which JESD216 minor revision: this tells apart parts that share an ID. */
-  readonly sfdp?: boolean | { readonly minorRevision: number };
+  /** Whether it answers 5Ah, and which JESD216 minor revisions its header may state: this tells apart parts that share an ID. */
+  readonly sfdp?: boolean | { readonly minorRevision: number; readonly alsoRevisions?: readonly number[] };
+  /** Its erase map depends on how it was configured, so a sound SFDP table knows better than `erasers`. */
+  readonly configurableMap?: boolean;
 }
 
 export interface NorIdentity extends Identity {
@@ -65,6 +67,8 @@ export interface NorIdentity extends Identity {
   readonly deviceId?: number;
   /** The part predates 9Fh, and `jedecId` is its reply to this command instead: 90h, ABh or 15h. */
   readonly idCommand?: number;
+  /** A harmless register read that other parts with this ID answer and this one does not. */
+  readonly lacks?: number;
 }
 
 export interface NorEntry extends NorIdentity, Partial<NorTraits> {

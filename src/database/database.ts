@@ -1,53 +1,84 @@
-import { nandFamilies } from '../../chips/nand/families/index.js';
 import { nandVendors } from '../../chips/nand/index.js';
-import { norFamilies } from '../../chips/nor/families/index.js';
 import { norVendors } from '../../chips/nor/index.js';
 import type { Chip, Die, StackedChip, Vendor } from '../../chips/schema/chip.js';
 import { UsageError } from '../errors/index.js';
+import { printable } from '../text/format.js';
 import { suggestNearest } from '../text/nearest.js';
+import { confidenceOf } from './confidence.js';
+import { findByName, namesOf } from './names.js';
+import { resolveDies, resolveStacks } from './resolve.js';
+import { searchChips } from './search.js';
 
-/** The built-in chips, after the user's own, which take precedence. */
+/** The hex digits of the three bytes that every JEDEC ID has. */
+const SHORT_ID = 6;
+
+/** The built-in chips, after the user's own, which take precedence. Entries are filled in only when asked for. */
 export class ChipDatabase {
-  readonly dies: readonly Die[];
-  readonly stacks: readonly StackedChip[];
+  readonly #vendors: readonly Vendor[];
+  #dies: readonly Die[] | undefined;
+  #stacks: readonly StackedChip[] | undefined;
 
   constructor(own: readonly Vendor[] = []) {
-    const vendors = [...own, ...norVendors, ...nandVendors];
-    this.dies = vendors.flatMap(({ vendor, nor = [], nand = [] }): Die[] => [
-      ...nor.map((entry) => ({ kind: 'nor' as const, vendor, ...known(norFamilies[entry.family]), ...entry })),
-      ...nand.map((entry) => ({ kind: 'nand' as const, vendor, ...known(nandFamilies[entry.family]), ...entry })),
-    ]);
-    this.stacks = vendors.flatMap(({ vendor, stacks = [] }) =>
-      stacks.map((stack) => ({
-        ...stack,
-        kind: 'stack' as const,
-        vendor,
-        dies: stack.dies.map(({ chip, jedecIds }) => ({
-          chip: { ...known(this.dies.find((die) => die.name === chip)), jedecId: known(jedecIds[0]) },
-          jedecIds,
-        })),
-      })),
-    );
+    this.#vendors = [...own, ...norVendors, ...nandVendors];
+  }
+
+  get dies(): readonly Die[] {
+    return (this.#dies ??= resolveDies(this.#vendors, () => true));
+  }
+
+  get stacks(): readonly StackedChip[] {
+    return (this.#stacks ??= resolveStacks(this.#vendors));
   }
 
   /** By any name, alias or ordering code, in any case. */
   find(name: string): Chip {
-    const chips = [...this.dies, ...this.stacks];
-    const names = (chip: Chip): string[] => [chip.name, ...(chip.aliases ?? [])];
-    const found = chips.find((chip) => names(chip).some((other) => other.toLowerCase() === name.toLowerCase()));
+    const exact = name.trim().toUpperCase();
+    const [die] = resolveDies(this.#vendors, (entry) => entry.name === exact);
+    // The usual case, which needs no other entry, unless one of the user's own may claim the name.
+    if (die && this.#vendors[0] === norVendors[0]) return die;
+    const chips = this.#all();
+    const found = findByName(name, chips);
     if (found) return found;
-    throw new UsageError('unknown-chip', `There is no chip named "${name}".`, {
-      hint: suggestNearest(name, chips.flatMap(names)),
+    throw new UsageError('unknown-chip', `There is no chip named "${printable(name)}".`, {
+      hint: `${suggestNearest(name, chips.flatMap(namesOf))} "spiprog chips QUERY" searches the database.`,
     });
   }
 
-  /** The entries whose ID the reply (lower-case hex) begins with: the user's own if any, and those with the longest ID. */
+  /**
+   * The entries whose ID the reply (lower-case hex) begins with: the user's own if any, and those with the longest ID.
+   * Where only the first three bytes fit, it gives all the NOR parts that begin so.
+   */
   matching(reply: string): Die[] {
-    return this.dies.filter((chip) => reply.startsWith(chip.jedecId));
+    const whole = resolveDies(this.#vendors, ({ jedecId }) => reply.startsWith(jedecId));
+    if (whole.length === 0) return this.#sharingShortId(reply);
+    const chips = preferOwn(whole);
+    const longest = (kind: Die['kind']): number =>
+      Math.max(...chips.filter((chip) => chip.kind === kind).map((chip) => chip.jedecId.length));
+    return chips.filter((chip) => chip.jedecId.length === longest(chip.kind));
+  }
+
+  /** The chips that fit every word of the query, each a part of a name or vendor, an ID or a size. */
+  search(query = ''): Chip[] {
+    return searchChips(query, this.#all());
+  }
+
+  #all(): Chip[] {
+    const chips = [...this.dies, ...this.stacks];
+    return [...chips.filter(isOwn), ...chips.filter((chip) => !isOwn(chip))];
+  }
+
+  #sharingShortId(reply: string): Die[] {
+    // After a continuation code, three bytes do not yet name a part.
+    if (reply.length < SHORT_ID || reply.startsWith('7f')) return [];
+    const chips = resolveDies(this.#vendors, ({ jedecId }) => jedecId.startsWith(reply.slice(0, SHORT_ID)));
+    return preferOwn(chips.filter((chip) => chip.kind === 'nor'));
   }
 }
 
-function known<Value>(value: Value | undefined): Value {
-  if (value === undefined) throw new Error('A chip entry names something that does not exist');
-  return value;
+function isOwn(chip: Chip): boolean {
+  return confidenceOf(chip) === 'own';
+}
+
+function preferOwn(chips: Die[]): Die[] {
+  return chips.some(isOwn) ? chips.filter(isOwn) : chips;
 }
