@@ -1,0 +1,126 @@
+import { ProgrammerError, UsageError } from '../../src/errors/index.js';
+import type { FoundDevice, ProgrammerKeys } from '../../src/spi/driver.js';
+import { UsbFault, type UsbBus, type UsbDevice } from './bus.js';
+import { explain, type Named } from './explain.js';
+
+/** The devices that a driver is looking for. */
+export interface Family {
+  /** The driver's name in `-p`. */
+  readonly driver: string;
+  /** As in "No FTDI bridge was found". */
+  readonly noun: string;
+  matches(device: UsbDevice): boolean;
+  model(device: UsbDevice): string;
+  /** The keys that `-p` needs besides the one that picks the device. */
+  keys(device: UsbDevice): string[];
+  /** Why a device that matches still cannot be used. */
+  problem(device: UsbDevice): ProgrammerError | undefined;
+}
+
+interface Candidate {
+  readonly device: UsbDevice;
+  readonly serial?: string | undefined;
+  readonly problem?: ProgrammerError | undefined;
+}
+
+export function named(family: Family, device: UsbDevice): Named {
+  return { vendorId: device.vendorId, productId: device.productId, name: `${family.model(device)} at ${device.path}` };
+}
+
+async function attached(bus: UsbBus, family: Family): Promise<UsbDevice[]> {
+  const devices = (await bus.devices()).filter((device) => family.matches(device));
+  return devices.sort((a, b) => a.path.localeCompare(b.path, 'en', { numeric: true }));
+}
+
+async function inspect(family: Family, device: UsbDevice): Promise<Candidate> {
+  const problem = family.problem(device);
+  if (problem) return { device, problem };
+  try {
+    return { device, serial: await device.serial() };
+  } catch (error) {
+    if (!(error instanceof UsbFault)) throw error;
+    return { device, problem: explain(error, named(family, device)) };
+  }
+}
+
+/** A serial number follows a device from port to port, but clones share one, and it may hold anything. */
+function programmerFor(family: Family, { device, serial }: Candidate, all: readonly Candidate[]): string {
+  const usable = serial && /^[\w.-]+$/.test(serial) && all.filter((each) => each.serial === serial).length === 1;
+  return `${family.driver}:${[usable ? `serial=${serial}` : `usb=${device.path}`, ...family.keys(device)].join(',')}`;
+}
+
+export async function listDevices(bus: UsbBus, family: Family): Promise<FoundDevice[]> {
+  const devices = await attached(bus, family).catch((error: unknown) => {
+    if (error instanceof UsbFault) return [];
+    throw error;
+  });
+  const all = await Promise.all(devices.map((device) => inspect(family, device)));
+  return all.map((each) => ({
+    programmer: programmerFor(family, each, all),
+    description: named(family, each.device).name,
+    ...(each.problem && { problem: `${each.problem.message} ${each.problem.hint}` }),
+  }));
+}
+
+/** The one device that the `usb` and `serial` keys pick out. It never guesses between several. */
+export async function findDevice(bus: UsbBus, family: Family, keys: ProgrammerKeys): Promise<UsbDevice> {
+  const path = usbPath(keys);
+  const serial = keys.text('serial');
+  const devices = await attached(bus, family).catch((error: unknown) => {
+    throw error instanceof UsbFault ? unavailable(family, error) : error;
+  });
+  const candidates = await Promise.all(
+    devices
+      .filter((device) => path === undefined || device.path === path)
+      .map(async (device) =>
+        serial === undefined ? { device, problem: family.problem(device) } : inspect(family, device),
+      ),
+  );
+  const matching = candidates.filter((each: Candidate) => !each.problem && each.serial === serial);
+  if (matching.length === 1 && matching[0]) return matching[0].device;
+
+  const problem = candidates.find((each) => each.problem)?.problem;
+  if (matching.length === 0 && problem) throw problem;
+  const choices = (await listDevices(bus, family)).map((each) => each.programmer);
+  if (matching.length > 1) throw ambiguous(family, matching.length, choices);
+  throw notFound(family, `${serial ? ` with serial number ${serial}` : ''}${path ? ` at ${path}` : ''}`, choices);
+}
+
+function usbPath(keys: ProgrammerKeys): string | undefined {
+  const path = keys.text('usb');
+  if (path === undefined || /^\d+-\d+(\.\d+)*$/.test(path)) return path;
+  throw new UsageError('bad-usb-path', `usb=${path} is not a bus and port path.`, {
+    hint: 'Give it as 1-2 or 1-2.4. "spiprog devices" shows the path of each bridge.',
+  });
+}
+
+function options(choices: readonly string[]): string {
+  return choices.map((choice) => `-p ${choice}`).join(' or ');
+}
+
+function ambiguous(family: Family, count: number, choices: readonly string[]): ProgrammerError {
+  return new ProgrammerError('programmer-ambiguous', `Several devices match: ${count} of the kind "${family.noun}".`, {
+    hint: `Choose one with ${options(choices)}.`,
+    data: { programmers: choices },
+  });
+}
+
+function notFound(family: Family, where: string, choices: readonly string[]): ProgrammerError {
+  return new ProgrammerError('programmer-not-found', `No ${family.noun} was found${where}.`, {
+    hint:
+      choices.length > 0
+        ? `Did you mean ${options(choices)}?`
+        : 'Plug it in with a cable that carries data, and run "spiprog devices" to see what is attached.',
+  });
+}
+
+function unavailable(family: Family, fault: UsbFault): ProgrammerError {
+  return new ProgrammerError(
+    'programmer-not-found',
+    `No ${family.noun} was found: USB is not available (${fault.message}).`,
+    {
+      hint: 'In a container or virtual machine, pass the device through (/dev/bus/usb). Otherwise reinstall spiprog, to repair its usb package.',
+      cause: fault,
+    },
+  );
+}
