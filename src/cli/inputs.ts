@@ -1,0 +1,76 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { UsageError } from '../errors/index.js';
+import { parseInput, readInput, type Input, type InputOptions } from '../formats/input.js';
+import { readInputStream } from '../storage/read-file.js';
+import { parseNumber, tryParseNumber } from '../text/numbers.js';
+
+/** As typed. */
+export interface InputFlags {
+  readonly offset?: string;
+  readonly format?: string;
+  readonly base?: string;
+}
+
+interface Placement extends Pick<InputOptions, 'offset' | 'die'> {
+  readonly path: string;
+}
+
+const STDIN = '-';
+
+export function addInputOptions(command: Command): Command {
+  return command
+    .option('--offset <offset>', 'where files with no @OFFSET go')
+    .option('--format <format>', 'bin, hex, srec, elf or uf2 (default: by extension)')
+    .option('--base <address>', "the address at which the chip is mapped in the files' memory map");
+}
+
+/** Reads and checks each `FILE`, `FILE@OFFSET`, `FILE@dieN` or `FILE@dieN:OFFSET`. */
+export async function loadInputs(
+  args: readonly string[],
+  flags: InputFlags,
+  stdin: AsyncIterable<Uint8Array>,
+): Promise<Input[]> {
+  const common = parseInputFlags(flags);
+  const placements = args.map(parsePlacement);
+  if (placements.filter(({ path }) => path === STDIN).length > 1) {
+    throw new UsageError('stdin-twice', 'Standard input can be read only once.', {
+      hint: 'Give "-" for one file only.',
+    });
+  }
+  if (common.offset !== undefined && placements.every(({ offset }) => offset !== undefined)) {
+    throw new UsageError('unused-offset', '--offset is for files with no @OFFSET, and there are none.', {
+      hint: 'Give the offset in one way only.',
+    });
+  }
+  const inputs: Input[] = [];
+  for (const { path, ...placement } of placements) {
+    const options = { ...common, ...placement };
+    const name = 'standard input';
+    inputs.push(
+      path === STDIN ? parseInput(name, await readInputStream(stdin, name), options) : await readInput(path, options),
+    );
+  }
+  return inputs;
+}
+
+export function parseInputFlags({ offset, format, base }: InputFlags): InputOptions {
+  return {
+    format,
+    offset: offset === undefined ? undefined : parseNumber(offset, '--offset'),
+    base: base === undefined ? undefined : parseNumber(base, '--base'),
+  };
+}
+
+/** A file that exists under the whole name wins, so `logo@2` is itself, and `logo@2@0x1000` places it. */
+function parsePlacement(text: string): Placement {
+  const at = text.lastIndexOf('@');
+  if (at <= 0 || existsSync(text)) return { path: text };
+  const [path, suffix] = [text.slice(0, at), text.slice(at + 1)];
+  const [, die, offsetInDie] = /^die(\d+)(?::(.*))?$/i.exec(suffix) ?? [];
+  if (die !== undefined) {
+    return { path, die: Number(die), ...(offsetInDie !== undefined && { offset: parseNumber(offsetInDie, text) }) };
+  }
+  const isOffset = tryParseNumber(suffix) !== undefined || path === STDIN || existsSync(path);
+  return isOffset ? { path, offset: parseNumber(suffix, text) } : { path: text };
+}

@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import { UsageError } from '../errors/index.js';
+import { readInput } from '../formats/input.js';
+import { loadLayout } from '../layout/load.js';
+import { findRegion } from '../layout/region.js';
+import type { RegionRequest, Selection } from '../layout/select.js';
+import { parseInputFlags, type InputFlags } from './inputs.js';
+
+/** As typed. */
+export interface RegionFlags extends Omit<InputFlags, 'offset'> {
+  readonly layout?: string;
+  readonly region?: readonly string[];
+}
+
+export function addRegionOptions(command: Command): Command {
+  return command
+    .option('--layout <layout>', 'a layout file, or ifd or fmap to read one from the image or the chip')
+    .option(
+      '--region <name[:file]>',
+      'only this region, with its own file if one is given (repeatable)',
+      (region: string, earlier: string[] | undefined) => [...(earlier ?? []), region],
+    );
+}
+
+/**
+ * Reads and checks all that needs no chip. `files` says what the regions' own files are for:
+ * `in` to write or verify, `out` to read. Without it they are refused.
+ */
+export async function loadSelection(flags: RegionFlags, files?: 'in' | 'out'): Promise<Selection> {
+  const requests = (flags.region ?? []).map((text) => parseRequest(text, files !== undefined));
+  if (flags.layout === undefined && requests.length === 0) return { regions: [] };
+  if (flags.layout === undefined) {
+    throw new UsageError('no-layout', '--region needs a layout.', {
+      hint: 'Add --layout FILE, --layout ifd or --layout fmap.',
+    });
+  }
+  const layout = await loadLayout(flags.layout);
+  const options = parseInputFlags({ format: flags.format, base: flags.base });
+  const regions: RegionRequest[] = [];
+  for (const request of requests) {
+    if (typeof layout !== 'string') findRegion(layout, request.name);
+    const input = files === 'in' && request.file !== undefined ? await readInput(request.file, options) : undefined;
+    regions.push({ ...request, input });
+  }
+  return { layout, regions };
+}
+
+function parseRequest(text: string, takesFile: boolean): RegionRequest {
+  const [, name, file] = /^([^:]+)(?::(.+))?$/s.exec(text) ?? [];
+  if (name !== undefined && (takesFile || file === undefined)) return { name, file };
+  throw new UsageError('bad-region', `--region: "${text}" is not ${takesFile ? 'NAME or NAME:FILE' : 'just a name'}.`, {
+    hint: takesFile ? 'Write it as bios or bios:bios.bin.' : 'This command takes no file for a region.',
+  });
+}

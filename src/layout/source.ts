@@ -1,0 +1,47 @@
+import { blankBytes } from '../image/bytes.js';
+import { paintImage, type Image } from '../image/image.js';
+import type { ByteRange } from '../image/ranges.js';
+
+/** Flash contents that can be read in parts: a chip, or an image of one. */
+export interface Source {
+  /** For messages: "the chip", or a file's name. */
+  readonly name: string;
+  readonly size: number;
+  read(range: ByteRange): Promise<Buffer>;
+}
+
+/** The part of `Flash` that is needed here. */
+interface Readable<Access> {
+  capacity(access?: Access): number;
+  readTo(sink: (bytes: Uint8Array) => void, options: Partial<Access> & ByteRange): Promise<unknown>;
+}
+
+export function chipSource<Access extends object>(flash: Readable<Access>, access?: Access): Source {
+  return {
+    name: 'the chip',
+    size: flash.capacity(access),
+    async read(range) {
+      const pieces: Uint8Array[] = [];
+      await flash.readTo((bytes) => void pieces.push(bytes), { ...(access as Partial<Access>), ...range });
+      return Buffer.concat(pieces);
+    },
+  };
+}
+
+/** Gaps read as erased flash. */
+export function imageSource(name: string, image: Image, size: number): Source {
+  return {
+    name,
+    size,
+    read({ offset, length }) {
+      const bytes = blankBytes(length);
+      paintImage(image, bytes, offset);
+      return Promise.resolve(Buffer.from(bytes.buffer, bytes.byteOffset, length));
+    },
+  };
+}
+
+/** As much of the range as the source has. */
+export function readUpTo(source: Source, offset: number, length: number): Promise<Buffer> {
+  return source.read({ offset, length: Math.min(length, source.size - offset) });
+}
