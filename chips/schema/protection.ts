@@ -34,16 +34,16 @@ export interface RegisterLocks {
 
 /** A volatile lock for each block, all set at power-up. */
 export interface BlockLocks {
-  /** The field that puts these in force in place of the range. */
-  readonly enabledBy: string;
+  /** The field that puts these in force in place of the range. They are always in force when it is absent. */
+  readonly enabledBy?: string;
   readonly blockSize: number;
   /** The first and the last block are locked in sectors of this size. */
   readonly edgeSectorSize: number;
   readonly lock: number;
   readonly unlock: number;
   readonly read: number;
-  readonly lockAll: number;
-  readonly unlockAll: number;
+  readonly lockAll?: number;
+  readonly unlockAll?: number;
 }
 
 /** A volatile register with a write lock for each block of the uneven erase map, all set at power-up (SST26). */
