@@ -10,6 +10,8 @@ export interface EccStatus {
   readonly codes: readonly ('clean' | 'corrected' | 'failed')[];
   /** For each `corrected` value in turn, the most bits in a sector that it stands for. Absent when not known. */
   readonly correctedUpTo?: readonly number[];
+  /** The value that an uncorrectable page gives, where reserved ones come before it. */
+  readonly failure?: number;
   /** Bits that can be corrected in each sector. */
   readonly strength: number;
   readonly sectorSize: number;
@@ -62,6 +64,8 @@ export interface NandTraits {
   readonly registerReadAlias?: number;
   /** The field that chooses buffered (1) or continuous (0) reads. A part that has it also has A9h. */
   readonly bufferField?: string;
+  /** The same choice with the opposite sense: this field must be clear for buffered reads. */
+  readonly continuousField?: string;
   /** Continuous reads are known to give the main areas alone, with ECC and a cumulative status. */
   readonly continuousRead?: boolean;
   readonly protection?: ProtectionScheme;

@@ -1,15 +1,15 @@
 import { degreeFor, GaloisField } from './galois-field.js';
 
-/** The fewest parity bytes that correct `strength` bits of a message and detect one more. */
+/** The fewest parity bytes that correct `strength` bits of a message. */
 export function parityNeeded(messageBytes: number, strength: number): number {
   const degree = degreeFor(8 * (messageBytes + 2 * strength + 16));
-  return Math.ceil((degree * strength + 1) / 8);
+  return Math.ceil((degree * strength) / 8);
 }
 
 /**
  * A binary BCH code. A codeword is the message, a whole number of 32-bit words, followed by its parity.
- * The generator is padded to the width of the parity with x^k + 1. That makes every codeword's weight even,
- * so one error too many is always detected, and the spare bits guard against correcting noise.
+ * Where the parity has bits to spare, the generator is padded with x^k + 1. That makes every codeword's weight even,
+ * so one error too many is always detected, and it guards against correcting noise.
  */
 export class BchCode {
   private readonly field: GaloisField;
@@ -54,7 +54,7 @@ export class BchCode {
     for (let error = 0; error < this.strength; error++)
       product = multiply(product, this.field.minimalPolynomial(2 * error + 1));
     const padding = 8 * this.parityBytes - (product.toString(2).length - 1);
-    return multiply(product, (1n << BigInt(padding)) | 1n);
+    return padding > 0 ? multiply(product, (1n << BigInt(padding)) | 1n) : product;
   }
 
   /** Leaves the message's remainder in the register. Every page read and programmed passes through here. */

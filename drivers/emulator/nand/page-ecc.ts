@@ -94,16 +94,15 @@ export class PageEcc {
 }
 
 /** The value of the status field after a read whose worst page gave `outcome`. */
-export function eccCode({ codes, correctedUpTo }: EccStatus, outcome: EccOutcome, failedPages: number): number {
-  if (outcome === FAILED) return failedPages > 1 ? codes.lastIndexOf('failed') : failureCode(codes);
+export function eccCode(
+  { codes, correctedUpTo, failure }: EccStatus,
+  outcome: EccOutcome,
+  failedPages: number,
+): number {
+  if (outcome === FAILED) return failedPages > 1 ? codes.lastIndexOf('failed') : (failure ?? codes.indexOf('failed'));
   const corrected = codes.flatMap((meaning, code) => (meaning === 'corrected' ? [code] : []));
   if (outcome === 0) return 0;
   return corrected[correctedUpTo?.findIndex((bits) => outcome <= bits) ?? 0] ?? 0;
-}
-
-/** Reserved values are listed as failures too, but a chip gives 2 where that is one, and otherwise all ones. */
-function failureCode(codes: EccStatus['codes']): number {
-  return codes[2] === 'failed' ? 2 : codes.lastIndexOf('failed');
 }
 
 function columnsOf(ranges: NandChip['parity'] = [], spareAt: number): number[] {

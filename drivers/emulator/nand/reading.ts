@@ -62,7 +62,7 @@ export function cacheRead(core: NandCore, read: CacheRead): Instruction | undefi
   const dataWidth = widthOf(read.mode[4]);
   if (dataWidth.lanes === 4 && !core.registers.matches(core.chip.quad)) return undefined;
   // The OTP area is always read from the buffer.
-  if (core.registers.field(core.chip.bufferField) === 0 && !core.otpMode) {
+  if (isContinuous(core) && !core.otpMode) {
     return {
       addressWidth,
       dataWidth,
@@ -80,6 +80,10 @@ export function cacheRead(core: NandCore, read: CacheRead): Instruction | undefi
       target.set(core.cacheFrom(address).subarray(position, position + target.length));
     },
   };
+}
+
+function isContinuous({ chip, registers }: NandCore): boolean {
+  return registers.field(chip.bufferField) === 0 || registers.field(chip.continuousField) === 1;
 }
 
 function widthOf(digit: string | undefined): Width {

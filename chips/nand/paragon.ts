@@ -1,0 +1,11 @@
+import type { Vendor } from '../schema/chip.js';
+import { MiB } from '../schema/common.js';
+import { V3_3 } from './supply.js';
+
+export const paragon: Vendor = {
+  vendor: 'Paragon',
+  nand: [
+    { name: 'PN26G01A', jedecId: 'a1e1', size: 128 * MiB, voltage: V3_3, family: 'pn26', sources: ['u-boot', 'ufprog', 'snander'] },
+    { name: 'PN26G02A', jedecId: 'a1e2', size: 256 * MiB, voltage: V3_3, family: 'pn26', sources: ['u-boot', 'ufprog', 'snander'] },
+  ],
+};

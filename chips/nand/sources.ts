@@ -1,0 +1,5 @@
+import type { Source } from '../schema/common.js';
+
+export const nandSources: Readonly<Record<string, Source>> = {
+  rkflash: { title: 'Rockchip’s rkflash driver', url: 'https://github.com/rockchip-linux/u-boot' },
+};
