@@ -16,8 +16,8 @@ export interface Instruction {
   /** Between address and data, mode bits included. */
   readonly dummyClocks?: number;
   readonly dataWidth?: Width;
-  /** Takes the eight bits after the address. While it returns true, the next cycle has no opcode. */
-  modeBits?(bits: number): boolean;
+  /** Takes the eight bits after the address. */
+  modeBits?(bits: number): void;
   /** Puts the reply from its byte `position` on into `target`, which comes filled with FF. It has no other effect. */
   output?(target: Uint8Array, address: number, position: number): void;
   /**
@@ -54,10 +54,17 @@ export interface Job {
 /** A die's one job at a time, on the virtual clock. */
 export interface Worker {
   readonly busy: boolean;
+  /** The job in progress, and the share of its time that has passed. */
+  readonly job: Job | undefined;
+  readonly progress: number;
+  readonly suspended: Job | undefined;
   /** Applies `chiptime` and `unplug`, and counts the job. */
   start(job: Job): void;
-  /** Interrupts the job in progress, if any. */
+  /** Interrupts the job in progress and the suspended one, if any. */
   abort(): void;
+  /** Sets the job in progress aside, half done, until `resume`. */
+  suspend(): void;
+  resume(): void;
   /** Whether `drop` loses the page program that is about to start. Ask once for each. */
   dropsProgram(): boolean;
 }
@@ -67,6 +74,8 @@ export interface DieContext<State = unknown> {
   readonly faults: Faults;
   readonly random: Random;
   readonly worker: Worker;
+  /** Another worker, for a unit that runs alongside the array. */
+  newWorker(): Worker;
   /** What `save` gave in an earlier run. Absent for a chip fresh from the factory. */
   readonly saved?: State;
   /** Field values that a fresh chip starts with. Fields of other dies are among them. */
@@ -82,6 +91,8 @@ export interface DieContext<State = unknown> {
 export interface EmulatedDie<State = unknown> {
   /** The width of the next opcode; a single line when absent. */
   readonly opcodeWidth?: Width;
+  /** The instruction that the next cycle begins in with no opcode, as in continuous read mode. */
+  implied?(): Instruction | undefined;
   /** `undefined` for an opcode that the die does not know, or ignores in its present state. */
   decode(opcode: number): Instruction | undefined;
   /** Drops all volatile state. The worker has been aborted already. */

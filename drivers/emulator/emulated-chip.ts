@@ -1,4 +1,5 @@
 import type { Chip } from '../../chips/schema/chip.js';
+import type { Width } from './die.js';
 import type { Faults } from './faults.js';
 
 export interface EmulatedChipOptions {
@@ -44,7 +45,7 @@ export interface EmulatedChip {
   clockHz: number;
   /** Microseconds on the virtual clock. */
   readonly now: number;
-  /** They may be changed at any time. Counted faults count from the last `resetCounters`. */
+  /** All but `seed`, `size` and `bad` may be changed at any time. `drop` and `unplug` count from the last `resetCounters`. */
   readonly faults: Faults;
   readonly counters: EmulatorCounters;
   /** False from a power cut until `powerCycle`. */
@@ -53,6 +54,11 @@ export interface EmulatedChip {
   select(): void;
   /** Shifts bytes in and as many out, on a single line. A cycle may be cut into pieces of any size. */
   exchange(sent: Uint8Array): Uint8Array;
+  /** One direction at a time, on a single line or on more. */
+  send(bytes: Uint8Array, width?: Width): void;
+  receive(length: number, width?: Width): Uint8Array;
+  /** Clocks with every data line high. */
+  dummy(clocks: number): void;
   deselect(): void;
   advance(micros: number): void;
   /** Off and on again: work in progress is left half done, and volatile state is lost. */

@@ -1,0 +1,59 @@
+import type { Cells, DieContext } from '../die.js';
+
+const TEAR_STEP = 64 * 1024;
+
+/** The NOR cells. Where there are fewer than the ID claims, the upper address bits go nowhere. */
+export class NorArray {
+  readonly cells: Cells;
+
+  constructor(
+    size: number,
+    private readonly context: Pick<DieContext, 'faults' | 'random' | 'cells'>,
+  ) {
+    this.cells = context.cells(context.faults.size ?? size);
+  }
+
+  /** Reads on from `address`, wrapping within the aligned `span` bytes around it, and skips `position` bytes. */
+  read(target: Uint8Array, address: number, position: number, span: number): void {
+    const length = Math.min(span, this.cells.size);
+    const base = (address - (address % length)) % this.cells.size;
+    for (let done = 0; done < target.length;) {
+      const at = (address + position + done) % length;
+      const part = target.subarray(done, done + length - at);
+      this.cells.read(base + at, part);
+      done += part.length;
+    }
+  }
+
+  /** Clears the bits that are clear in `data`, or only some of them. The range lies within a page. */
+  program(address: number, data: Uint8Array, whole: boolean): void {
+    const offset = address % this.cells.size;
+    const before = new Uint8Array(Math.min(data.length, this.cells.size - offset));
+    this.cells.read(offset, before);
+    const after = whole ? before : before.slice();
+    const stuck = (this.context.faults.stuck ?? -1) - offset;
+    for (let at = 0; at < after.length; at++) if (at !== stuck) after[at] = (after[at] ?? 0) & (data[at] ?? 0xff);
+    this.cells.write(offset, whole ? after : this.context.random.between(before, after));
+  }
+
+  /** Sets all the bits of a block, or only some of them. */
+  erase(address: number, size: number, whole: boolean): void {
+    const offset = address % this.cells.size;
+    const end = Math.min(offset + size, this.cells.size);
+    if (whole) return this.cells.erase(offset, end - offset);
+    for (let at = offset; at < end; at += TEAR_STEP) {
+      const before = new Uint8Array(Math.min(TEAR_STEP, end - at));
+      const blank = new Uint8Array(before.length).fill(0xff);
+      this.cells.read(at, before);
+      if (Buffer.compare(before, blank) !== 0) this.cells.write(at, this.context.random.between(before, blank));
+    }
+  }
+}
+
+/** The page buffer after `data` has come in from `start` on: it wraps, and later bytes replace earlier ones. */
+export function pageBuffer(size: number, start: number, data: Uint8Array): Uint8Array {
+  if (start === 0 && data.length === size) return data.slice();
+  const page = new Uint8Array(size).fill(0xff);
+  for (let at = Math.max(0, data.length - size); at < data.length; at++) page[(start + at) % size] = data[at] ?? 0xff;
+  return page;
+}

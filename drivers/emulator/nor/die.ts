@@ -1,0 +1,109 @@
+import type { NorChip } from '../../../chips/schema/nor.js';
+import type { DieContext, EmulatedDie, Instruction, Width } from '../die.js';
+import type { EmulatedChipOptions } from '../emulated-chip.js';
+import { QUAD, SINGLE } from '../lines.js';
+import { addressingCommands, setFourByte } from './addressing.js';
+import { lockCommands } from './block-locks.js';
+import { type Command, NorCore } from './core.js';
+import { eraseCommands } from './erase.js';
+import { identityCommands } from './identity.js';
+import { ioModeCommands } from './multi-io.js';
+import { otpCommands } from './otp.js';
+import { clearSuspendFlags, powerCommands, restart, WAKE_UP } from './power.js';
+import { allowedDuringAai, programCommands } from './program.js';
+import { releasePowerLock } from './protection.js';
+import { autoBootRead, readCommands } from './read.js';
+import { liveValue, registerReadCommands } from './register-reads.js';
+import { registerWriteCommands } from './register-writes.js';
+import { rpmcCommands } from './rpmc.js';
+import type { NorState } from './state.js';
+
+/** A NOR die, whose whole instruction table comes from its entry. */
+export class NorDie implements EmulatedDie<NorState> {
+  private readonly core: NorCore;
+  private readonly tables = { spi: new Map<number, Command>(), qpi: new Map<number, Command>() };
+
+  constructor(chip: NorChip, context: DieContext<NorState>, { sfdp, asleep, fourByte }: EmulatedChipOptions) {
+    const core = (this.core = new NorCore(chip, context));
+    // Where opcodes clash the later group wins, so what an entry spells out comes after what is assumed.
+    const groups = [powerCommands, readCommands, programCommands, eraseCommands, addressingCommands, ioModeCommands];
+    groups.push(otpCommands, rpmcCommands, lockCommands, registerWriteCommands, registerReadCommands);
+    for (const command of [...identityCommands(core, sfdp), ...groups.flatMap((group) => group(core))]) {
+      if (command.only !== 'qpi') this.tables.spi.set(command.opcode, command);
+      if (command.only !== 'spi') this.tables.qpi.set(command.opcode, command);
+    }
+
+    if (context.saved) this.finishLastRun();
+    else this.leaveFactory();
+    if (asleep !== undefined) core.setModes({ asleep });
+    if (fourByte !== undefined) setFourByte(core, fourByte);
+  }
+
+  get opcodeWidth(): Width {
+    return this.core.modes.qpi ? QUAD : SINGLE;
+  }
+
+  implied(): Instruction | undefined {
+    const { modes, job } = this.core;
+    if (modes.autoBoot && !job) return autoBootRead(this.core);
+    return modes.continuousRead === undefined ? undefined : this.command(modes.continuousRead)?.begin();
+  }
+
+  decode(opcode: number): Instruction | undefined {
+    const { modes, job } = this.core;
+    if (job?.deaf || (modes.asleep && opcode !== WAKE_UP)) return undefined;
+    const command = this.command(opcode);
+    const refused = (job && !command?.whileBusy) || (modes.aaiAddress !== undefined && !allowedDuringAai(opcode));
+    const instruction = refused ? undefined : command?.begin();
+    this.core.remember(opcode);
+    return instruction;
+  }
+
+  powerCycle(): void {
+    restart(this.core);
+    releasePowerLock(this.core);
+  }
+
+  save(): NorState {
+    return this.core.state;
+  }
+
+  peek(offset: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    this.core.array.cells.read(offset, bytes);
+    return bytes;
+  }
+
+  poke(offset: number, data: Uint8Array): void {
+    this.core.array.cells.write(offset, data);
+  }
+
+  field(name: string): number | undefined {
+    const register = this.core.chip.registers.find(({ fields }) => name in fields);
+    const field = register?.fields[name];
+    if (!register || !field) return undefined;
+    return field.access === 'status'
+      ? (liveValue(this.core, register) >>> field.bit) & 1
+      : this.core.registers.get(name);
+  }
+
+  private command(opcode: number): Command | undefined {
+    return this.tables[this.core.modes.qpi ? 'qpi' : 'spi'].get(opcode);
+  }
+
+  private leaveFactory(): void {
+    const { chip, registers, context } = this.core;
+    // A register with no lasting form comes back to the entry's value at the next power-up.
+    const isLasting = (name: string): boolean => chip.registers.some(({ write, fields }) => write && name in fields);
+    const fields = Object.entries(context.fields).filter(([name]) => registers.has(name));
+    for (const [name, value] of fields) if (isLasting(name)) registers.set(name, value, 'lasting');
+    restart(this.core);
+    for (const [name, value] of fields) registers.set(name, value);
+  }
+
+  /** No work is carried from one run to the next, so nothing may still show it. */
+  private finishLastRun(): void {
+    clearSuspendFlags(this.core);
+    this.core.modes.flagUnread = false;
+  }
+}
