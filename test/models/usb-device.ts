@@ -1,0 +1,37 @@
+import { UsbLink } from './usb-link.js';
+
+const CONTROL_MICROS = 250;
+
+/**
+ * A USB device with a bridge on each interface. `link` and `bridge` are those of the one that has the chip.
+ * Options: `vendorId`, `productId`, `release`, `path`, `serial`, `denied` (no permission), and `claimed` (interfaces
+ * that another program holds).
+ */
+export function usbDevice(bridges, wired, violations, { path = '1-1', claimed = [], ...options }) {
+  const links = bridges.map((bridge) => new UsbLink(bridge));
+  return {
+    ...options,
+    path,
+    links,
+    link: links[wired],
+    bridge: bridges[wired],
+    violations,
+    claimed: new Set(claimed),
+    /** Interfaces that a kernel driver is bound to. */
+    kernelDrivers: new Set(links.keys()),
+
+    /** A vendor request to one interface, whose number plus 1 is in `index`. */
+    control(request, value, index, at) {
+      const link = links[(index & 0xff) - 1];
+      if (!link) return { status: 'stall', endsAt: at };
+      link.runTo(Math.max(at, link.now) + CONTROL_MICROS);
+      if (link.gone || link.silent) return { status: link.gone ? 'gone' : 'timeout', endsAt: link.now };
+      return { status: link.bridge.control(request, value, link.now) ? 'done' : 'stall', endsAt: link.now };
+    },
+
+    /** Lets the bridges finish what they hold. */
+    settle() {
+      for (const link of links) link.runTo(link.now + 1000);
+    },
+  };
+}
