@@ -49,6 +49,7 @@ export function assembleChip(chip: Chip, options: EmulatedChipOptions, store: Ch
     uniqueId: (length) => Uint8Array.from({ length }, (_, index) => (uniqueId[index] ?? 0) ^ number),
     cells: (size) => store.cells(number, size),
     changed,
+    breach: (text) => timeline.counters.breaches.push(text),
   });
   const dies = diesOf(chip).map((die, number): EmulatedDie => {
     const id = number === 0 && options.id !== undefined ? { jedecId: options.id.toLowerCase() } : {};

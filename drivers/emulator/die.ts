@@ -86,6 +86,8 @@ export interface DieContext<State = unknown> {
   cells(size: number): Cells;
   /** Says that `save` would now give something else. Each call may cost a file, so leave out the write-enable latch. */
   changed(): void;
+  /** Notes a rule of the datasheet that the host broke and that the chip cannot enforce. */
+  breach(text: string): void;
 }
 
 export interface EmulatedDie<State = unknown> {

@@ -34,6 +34,8 @@ export interface EmulatorCounters {
   bytesRead: number;
   /** Opcodes of the commands that had no effect, in order: unknown, cut short, not enabled, protected, or met busy. */
   ignored: number[];
+  /** Rules that the host broke and that a chip does not enforce, such as the order of NAND pages. */
+  breaches: string[];
   /** How often each opcode came. */
   opcodes: Map<number, number>;
 }

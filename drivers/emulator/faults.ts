@@ -10,7 +10,7 @@ export interface Faults {
   loose?: number;
   /** An empty socket, whose data line reads as this byte. */
   absent?: number;
-  /** The NOR byte at this address stays FF. */
+  /** The byte at this address cannot be programmed. On NAND the address counts the main areas. */
   stuck?: number;
   /** The Nth page program, counting from 1, is lost without a sign. */
   drop?: number;

@@ -42,11 +42,11 @@ function faultProblem(dies: readonly Die[], faults: Faults): string | undefined 
   const { size, stuck, flaky, flakyabove } = faults;
   const nor = dies.find((die) => die.kind === 'nor');
   if (flakyabove !== undefined && flaky === undefined) return 'flakyabove needs flaky';
-  if (!nor) return (size ?? stuck) === undefined ? nandFaultProblem(dies, faults) : 'size and stuck need a NOR die';
-  if (size !== undefined && (size < SMALLEST_ARRAY || nor.size % size !== 0)) {
+  if (size !== undefined && !nor) return 'size needs a NOR die';
+  if (size !== undefined && nor && (size < SMALLEST_ARRAY || nor.size % size !== 0)) {
     return `size must be at least ${SMALLEST_ARRAY} and divide its ${nor.size} bytes`;
   }
-  if (stuck !== undefined && stuck >= arraySize(nor, faults)) return 'stuck is beyond its array';
+  if (stuck !== undefined && dies.every((die) => stuck >= arraySize(die, faults))) return 'stuck is beyond its array';
   return nandFaultProblem(dies, faults);
 }
 

@@ -58,7 +58,7 @@ export class Timeline {
 }
 
 function emptyCounters(): EmulatorCounters {
-  return { programs: 0, erases: [], registerWrites: 0, bytesRead: 0, ignored: [], opcodes: new Map() };
+  return { programs: 0, erases: [], registerWrites: 0, bytesRead: 0, ignored: [], breaches: [], opcodes: new Map() };
 }
 
 class TimedWorker implements Worker {

@@ -41,14 +41,18 @@ function blockLockCommands(core: NorCore, locks: BlockLocks): Command[] {
     const others = core.modes.unlockedBlocks.filter((unit) => !units.has(unit));
     return core.setModes({ unlockedBlocks: locked ? others : [...others, ...units] });
   };
+  const forAll = (opcode: number | undefined, locked: boolean): Command[] =>
+    opcode === undefined ? [] : [bare(opcode, () => set(locked, 0, core.chip.size))];
+  // Parts whose locks are always in force (Atmel's) answer with a whole byte, the others with bit 0.
+  const lockedReply = locks.enabledBy === undefined ? 0xff : 0x01;
   const output = (target: Uint8Array, address: number): void => {
-    target.fill(Number(blockLocked(core, locks, locate(core, address, addressBytes(core)), 1)));
+    target.fill(blockLocked(core, locks, locate(core, address, addressBytes(core)), 1) ? lockedReply : 0);
   };
   return [
     atAddress(core, locks.lock, (offset) => set(true, offset, 1)),
     atAddress(core, locks.unlock, (offset) => set(false, offset, 1)),
-    bare(locks.lockAll, () => set(true, 0, core.chip.size)),
-    bare(locks.unlockAll, () => set(false, 0, core.chip.size)),
+    ...forAll(locks.lockAll, true),
+    ...forAll(locks.unlockAll, false),
     { opcode: locks.read, begin: () => ({ addressBytes: addressBytes(core), output }) },
   ];
 }

@@ -7,7 +7,9 @@ import type { NorCore } from './core.js';
 export function isProtected(core: NorCore, offset: number, length: number): boolean {
   const { range, blockLocks, lockRegister, sectorUnlock } = core.chip.protection ?? {};
   if (lockRegister && lockedByRegister(core, offset, length)) return true;
-  if (blockLocks && core.registers.get(blockLocks.enabledBy)) return blockLocked(core, blockLocks, offset, length);
+  if (blockLocks && (blockLocks.enabledBy === undefined || core.registers.get(blockLocks.enabledBy))) {
+    return blockLocked(core, blockLocks, offset, length);
+  }
   const open = core.modes.unlockedSector;
   if (sectorUnlock && open !== undefined && offset >= open && offset + length <= open + sectorUnlock.sectorSize) {
     return false;
