@@ -11,6 +11,9 @@ export const sources: Readonly<Record<string, Source>> = {
   ufprog: { title: 'ufprog', url: 'https://github.com/hackpascal/ufprog' },
   snander: { title: 'SNANDer', url: 'https://github.com/McMCCRU/SNANDer' },
   imsprog: { title: 'IMSProg', url: 'https://github.com/bigbigmdm/IMSProg', lineage: 'snander' },
+  asprogrammer: { title: 'AsProgrammer', url: 'https://github.com/nofeletru/UsbAsp-flash', lineage: 'snander' },
+  rockchip: { title: 'Rockchip’s U-Boot', url: 'https://github.com/rockchip-linux/u-boot', lineage: 'linux' },
+  goke: { title: 'Goke’s U-Boot', url: 'https://github.com/OpenIPC/u-boot-gk7205v200' },
   openocd: { title: 'OpenOCD', url: 'https://github.com/openocd-org/openocd' },
   dediprog: { title: 'DediProg’s SF100Linux', url: 'https://github.com/DediProgSW/SF100Linux' },
 };

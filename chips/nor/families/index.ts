@@ -1,5 +1,23 @@
-import type { NorTraits } from '../../schema/nor.js';
+import { atmelFamilies } from './atmel.js';
+import { commonFamilies, type Families } from './common.js';
+import { infineonFamilies } from './infineon.js';
 import { issiSheetFamilies } from './issi-sheets.js';
+import { issiFamilies } from './issi.js';
+import { macronixFamilies } from './macronix.js';
+import { microchipFamilies } from './microchip.js';
+import { micronFamilies } from './micron.js';
 import { winbondSheetFamilies } from './winbond-sheets.js';
+import { winbondFamilies } from './winbond.js';
 
-export const norFamilies: Readonly<Record<string, NorTraits>> = { ...winbondSheetFamilies, ...issiSheetFamilies };
+export const norFamilies: Families = {
+  ...commonFamilies,
+  ...winbondSheetFamilies,
+  ...winbondFamilies,
+  ...issiSheetFamilies,
+  ...issiFamilies,
+  ...macronixFamilies,
+  ...micronFamilies,
+  ...infineonFamilies,
+  ...microchipFamilies,
+  ...atmelFamilies,
+};

@@ -1,0 +1,18 @@
+import type { Vendor } from '../schema/chip.js';
+import { KiB, MiB } from '../schema/common.js';
+import { erase32 } from './families/common.js';
+import { pmcErasers } from './families/issi.js';
+import { V2_5_TO_3_3, V3_3 } from './voltages.js';
+
+export const onsemi: Vendor = {
+  vendor: 'onsemi/Sanyo',
+  nor: [
+    { name: 'LE25FU206A', aliases: ['LE25U20AMB'], jedecId: '620612', size: 256 * KiB, voltage: V2_5_TO_3_3, family: 'plain', sources: ['flashrom', 'imsprog'] },
+    { name: 'LE25U40CMC', aliases: ['LE25FU406C', 'SST25PF040C'], jedecId: '620613', size: 512 * KiB, voltage: V2_5_TO_3_3, family: 'plain', sources: ['flashrom', 'ufprog'] },
+    { name: 'LE25FW806', jedecId: '6226', size: MiB, voltage: V3_3, family: 'generic', idCommand: 0xab, sources: ['flashrom', 'dediprog'] },
+    { name: 'LE25FW406A', jedecId: '621a', size: 512 * KiB, voltage: V3_3, family: 'generic', idCommand: 0xab, erasers: pmcErasers(64 * KiB), sources: ['flashrom', 'asprogrammer'] },
+    { name: 'LE25FU106B', jedecId: '621d', size: 128 * KiB, voltage: V2_5_TO_3_3, family: 'generic', idCommand: 0xab, erasers: erase32, sources: ['flashrom', 'dediprog'] },
+    { name: 'LE25FU206', jedecId: '6244', size: 256 * KiB, voltage: V2_5_TO_3_3, family: 'generic', idCommand: 0xab, erasers: pmcErasers(64 * KiB), sources: ['flashrom', 'dediprog'] },
+    { name: 'LE25FU406B', jedecId: '621e', size: 512 * KiB, voltage: V2_5_TO_3_3, family: 'generic', idCommand: 0xab, erasers: pmcErasers(64 * KiB), sources: ['flashrom', 'asprogrammer'] },
+  ],
+};

@@ -1,0 +1,40 @@
+import type { Vendor } from '../schema/chip.js';
+import { KiB, MiB } from '../schema/common.js';
+import { V1_8, V3_3 } from './voltages.js';
+
+export const xmc: Vendor = {
+  vendor: 'XMC',
+  nor: [
+    { name: 'XM25QH10B', jedecId: '204011', size: 128 * KiB, voltage: V3_3, family: 'qe-split', sfdp: true, sources: ['ufprog', 'dediprog'] },
+    { name: 'XM25QH20B', jedecId: '204012', size: 256 * KiB, voltage: V3_3, family: 'qe-split', sfdp: true, sources: ['ufprog', 'dediprog'] },
+    { name: 'XM25QH40B', jedecId: '204013', size: 512 * KiB, voltage: V3_3, family: 'sec-tb-split', sfdp: true, sources: ['ufprog', 'dediprog'] },
+    { name: 'XM25QH80B', jedecId: '204014', size: MiB, voltage: V3_3, family: 'sec-tb-split', sfdp: true, sources: ['flashrom', 'ufprog'] },
+    { name: 'XM25QH16C', aliases: ['XM25QH16B', 'XM25QH16D'], jedecId: '204015', size: 2 * MiB, voltage: V3_3, family: 'sec-tb-split', sfdp: true, sources: ['flashrom', 'ufprog'] },
+    { name: 'XM25QH32C', aliases: ['XM25QH32B', 'XM25QH32D'], jedecId: '204016', size: 4 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['flashrom', 'ufprog'] },
+    { name: 'XM25QH64C', aliases: ['XM25QH64D'], jedecId: '204017', size: 8 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QH128C', aliases: ['XM25QH128D'], jedecId: '204018', size: 16 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'XM25QW16C', jedecId: '204215', size: 2 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['ufprog', 'imsprog'] },
+    { name: 'XM25QW32C', jedecId: '204216', size: 4 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['ufprog', 'imsprog'] },
+    { name: 'XM25QW64C', jedecId: '204217', size: 8 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['ufprog', 'imsprog'] },
+    { name: 'XM25QW128C', jedecId: '204218', size: 16 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['ufprog', 'imsprog'] },
+    { name: 'XM25RH128C', jedecId: '204318', size: 16 * MiB, voltage: V3_3, family: 'sec-tb-split', sources: ['flashrom', 'dediprog'] },
+    { name: 'XM25QU41B', jedecId: '205013', size: 512 * KiB, voltage: V1_8, family: 'sec-tb-split', sources: ['ufprog', 'imsprog'] },
+    { name: 'XM25QU80B', jedecId: '205014', size: MiB, voltage: V1_8, family: 'sec-tb-split', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'XM25QU16C', aliases: ['XM25QU16B'], jedecId: '205015', size: 2 * MiB, voltage: V1_8, family: 'sec-tb-split', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'XM25QU32C', aliases: ['XM25LU32C'], jedecId: '205016', size: 4 * MiB, voltage: V1_8, family: 'sec-tb-split', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'XM25QU64C', aliases: ['XM25LU64C'], jedecId: '204117', size: 8 * MiB, voltage: V1_8, family: 'sec-tb-split', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'XM25QU128C', aliases: ['XM25QU128D'], jedecId: '204118', size: 16 * MiB, voltage: V1_8, family: 'sec-tb-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QH256C', aliases: ['XM25QH256D'], jedecId: '204019', size: 32 * MiB, voltage: V3_3, family: 'bp4-cmp-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QH512C', aliases: ['XM25QH512D'], jedecId: '204020', size: 64 * MiB, voltage: V3_3, family: 'bp4-cmp-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QW256C', jedecId: '204219', size: 32 * MiB, voltage: V3_3, family: 'bp4-cmp-split', sources: ['ufprog', 'imsprog'] },
+    { name: 'XM25QU256C', aliases: ['XM25QU256D'], jedecId: '204119', size: 32 * MiB, voltage: V1_8, family: 'bp4-cmp-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QU512C', aliases: ['XM25QU512D'], jedecId: '204120', size: 64 * MiB, voltage: V1_8, family: 'bp4-cmp-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QH32A', jedecId: '207016', size: 4 * MiB, voltage: V3_3, family: 'plain-bp4', sources: ['rockchip', 'imsprog'] },
+    { name: 'XM25QH64A', jedecId: '207017', size: 8 * MiB, voltage: V3_3, family: 'plain-bp4', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QH128A', jedecId: '207018', size: 16 * MiB, voltage: V3_3, family: 'plain-bp4', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25QH64B', jedecId: '206017', size: 8 * MiB, voltage: V3_3, family: 'plain-qe6', sources: ['dediprog', 'rockchip', 'goke'] },
+    { name: 'XM25QH128B', jedecId: '206018', size: 16 * MiB, voltage: V3_3, family: 'plain-qe6', sources: ['dediprog', 'rockchip', 'goke'] },
+    { name: 'XM25QH256B', jedecId: '206019', size: 32 * MiB, voltage: V3_3, family: 'plain-4byte', sources: ['ufprog', 'dediprog', 'rockchip'] },
+    { name: 'XM25QH01D', jedecId: '204021', size: 128 * MiB, voltage: V3_3, family: 'plain-4byte', sources: ['u-boot', 'dediprog'] },
+  ],
+};
