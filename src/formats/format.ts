@@ -62,7 +62,9 @@ function sniff(bytes: Uint8Array): Format | 'text' {
   if (magic.startsWith('\x7fELF')) return 'elf';
   if (magic === 'UF2\nWQ]\x9e') return 'uf2';
   const text = narrowText(head).toString().trimStart();
-  if (/^:[\da-f]{10,}\s*$/im.exec(text)?.index === 0) return 'hex';
-  if (/^s\d[\da-f]{8,}\s*$/im.exec(text)?.index === 0) return 'srec';
-  return /^[\t -~]{4}[\t-\r -~]*$/.test(text.slice(0, 32)) ? 'text' : 'bin';
+  if (!/^[\t-\r -~]*$/.test(text.slice(0, 8))) return 'bin';
+  // Any line will do, or a file with a bad first line would be flashed as it stands.
+  if (/^\s*:[\da-f]{10,}\s*$/im.test(text)) return 'hex';
+  if (/^\s*s\d[\da-f]{8,}\s*$/im.test(text)) return 'srec';
+  return 'text';
 }

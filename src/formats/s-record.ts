@@ -58,7 +58,10 @@ function readRecord(reader: RecordReader): RecordType {
   const length = reader.readRecord();
   reader.checkRecord(length, 1, 0xff);
   const dataLength = length - 2 - type.addressBytes;
-  // A record with data and an end record's type is a data record gone wrong: the checksum leaves the type out.
+  // The checksum leaves the type out, so only these checks can notice a data record whose type has gone wrong.
+  if (type.role === 'header' && dataLength >= 0 && reader.record.readUInt16BE(1) !== 0) {
+    throw reader.damage('bad-record', 'a header record must have the address 0000');
+  }
   if (dataLength < 0 || (dataLength > 0 && (type.role === 'end' || type.role === 'count'))) {
     throw reader.damage('bad-length', `a length of ${length - 1} does not suit this type of record`);
   }
