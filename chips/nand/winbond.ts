@@ -29,6 +29,14 @@ export const winbond: Vendor = {
       sources: ['datasheet'],
     },
     {
+      name: 'W25M512JV',
+      dies: [
+        { chip: 'W25Q256JV', jedecIds: ['ef7119'] },
+        { chip: 'W25Q256JV', jedecIds: ['ef7119'] },
+      ],
+      sources: ['u-boot', 'ufprog'],
+    },
+    {
       name: 'W25M02GV',
       dies: [
         { chip: 'W25N01GV', jedecIds: ['efab21'] },
