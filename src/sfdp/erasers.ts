@@ -1,8 +1,8 @@
 import type { Eraser } from '../../chips/schema/nor.js';
-import { endOf, subtractRanges, totalLength, type ByteRange } from '../image/ranges.js';
+import { endOf, mergeRanges, splitRange, subtractRanges, totalLength, type ByteRange } from '../image/ranges.js';
 import type { EraseType } from './basic.js';
 import { TABLE_ID } from './headers.js';
-import type { SectorConfiguration, SectorMap, SectorRegion } from './sector-map.js';
+import type { SectorConfiguration, SectorMap } from './sector-map.js';
 import type { Sfdp } from './sfdp.js';
 
 export interface PlacedErase extends EraseType {
@@ -45,23 +45,30 @@ function mappedErases(types: readonly EraseType[], map: SectorMap, chipSize: num
     .sort((a, b) => a.size - b.size);
 }
 
-function regionsFor(configuration: SectorConfiguration, { type }: EraseType): SectorRegion[] {
-  return configuration.regions.filter(({ eraseTypes }) => eraseTypes.includes(type));
+/** Joined, since a block may span two regions. */
+function regionsFor(configuration: SectorConfiguration, { type }: EraseType): ByteRange[] {
+  return mergeRanges(configuration.regions.filter(({ eraseTypes }) => eraseTypes.includes(type)));
 }
 
 function wholeBlocks(configuration: SectorConfiguration, type: EraseType): ByteRange[] {
-  return regionsFor(configuration, type).flatMap((region) => {
-    const offset = Math.ceil(region.offset / type.size) * type.size;
-    const length = Math.floor(endOf(region) / type.size) * type.size - offset;
-    return length > 0 ? [{ offset, length }] : [];
-  });
+  return regionsFor(configuration, type).flatMap((range) => blocksIn(range, type.size));
+}
+
+function blocksIn(range: ByteRange, size: number): ByteRange[] {
+  const offset = Math.ceil(range.offset / size) * size;
+  const length = Math.floor(endOf(range) / size) * size - offset;
+  return length > 0 ? [{ offset, length }] : [];
 }
 
 /** On Infineon's hybrid maps, small sectors overlay part of a block, and the block erase clears only the rest. */
 function cutBlocks(configurations: readonly SectorConfiguration[], type: EraseType): ByteRange[] {
-  const [first = [], ...others] = configurations.map((configuration) => regionsFor(configuration, type));
-  return first
-    .filter(({ offset, length }) => length < type.size && (offset % type.size) + length <= type.size)
-    .filter((a) => others.every((regions) => regions.some((b) => a.offset === b.offset && a.length === b.length)))
-    .map(({ offset, length }) => ({ offset, length }));
+  const [first = [], ...others] = configurations.map((configuration) =>
+    regionsFor(configuration, type).flatMap((range) => cutEnds(range, type.size)),
+  );
+  return first.filter((a) => others.every((cuts) => cuts.some((b) => a.offset === b.offset && a.length === b.length)));
+}
+
+/** The parts at either end of a range that are less than a block. */
+function cutEnds(range: ByteRange, size: number): ByteRange[] {
+  return subtractRanges([range], blocksIn(range, size)).flatMap((end) => [...splitRange(end, size)]);
 }

@@ -130,6 +130,16 @@ describe('uneven sectors', () => {
     expect(await erasersOf(configurable(), detect)).toEqual(erasers);
   });
 
+  it('takes a block that spans two regions as a whole', async () => {
+    const map = sectorMapTable({
+      0: [
+        [32 * KiB, 0b11],
+        [992 * KiB, 0b10],
+      ],
+    });
+    expect(await erasersOf([HYBRID, map])).toEqual(['20:4 0+32', 'd8:64']);
+  });
+
   it('keeps to what is safe in every configuration when it cannot ask, and sends nothing but register reads', async () => {
     expect(await erasersOf(configurable())).toEqual(SAFE_EVERYWHERE);
     expect(await erasersOf(configurable(0xc7), () => expect.unreachable())).toEqual(SAFE_EVERYWHERE);
