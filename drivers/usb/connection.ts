@@ -1,6 +1,6 @@
 import { ProgrammerError } from '../../src/errors/index.js';
 import type { UsbDevice, UsbPort } from './bus.js';
-import { explaining, type Named } from './explain.js';
+import { explaining, isTimeout, silent, type Named } from './explain.js';
 import { Pipe } from './pipe.js';
 
 /** A bridge's protocol, for the life of one pipe. */
@@ -37,7 +37,7 @@ export class Connection<Protocol extends Session> {
       await connection.session;
     } catch (error) {
       await connection.close();
-      throw error;
+      throw isTimeout(error) ? silent(name, error) : error;
     }
     return connection;
   }
@@ -48,7 +48,7 @@ export class Connection<Protocol extends Session> {
       const message = `The ${this.device.name} has been closed.`;
       return Promise.reject(new ProgrammerError('programmer-closed', message, { hint: 'Open it again.' }));
     }
-    if (this.pipe.failure?.code === 'programmer-timeout') this.restart();
+    if (isTimeout(this.pipe.failure)) this.restart();
     const result = this.session.then(work);
     this.lastWork = result;
     return result;

@@ -63,3 +63,15 @@ export async function explaining<Result>(device: Named, work: Promise<Result>): 
     throw error instanceof UsbFault ? explain(error, device) : error;
   }
 }
+
+export function isTimeout(error: unknown): boolean {
+  return error instanceof ProgrammerError && error.code === 'programmer-timeout';
+}
+
+/** For a bridge that never answered at all. */
+export function silent(device: Named, cause: unknown): ProgrammerError {
+  return new ProgrammerError('programmer-silent', `The ${device.name} does not answer. Nothing was sent to the chip.`, {
+    hint: 'Replug it, without a hub if you can. If it stays silent, try another cable or port.',
+    cause,
+  });
+}

@@ -98,7 +98,8 @@ class FtdiChannel {
 
   takePacket(now) {
     const count = Math.min(this.replies.length, this.packetSize - 2);
-    const due = count === this.packetSize - 2 || this.#bytesToFlush > 0 || now >= this.#lastPacketAt + this.#latencyMicros;
+    const due =
+      count === this.packetSize - 2 || this.#bytesToFlush > 0 || now >= this.#lastPacketAt + this.#latencyMicros;
     if (!due) return undefined;
     this.#lastPacketAt = now;
     this.#bytesToFlush = Math.max(0, this.#bytesToFlush - count);

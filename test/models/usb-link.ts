@@ -148,7 +148,8 @@ export class UsbLink {
       this.#answered = true;
       transfer.into.set(packet, transfer.length);
       transfer.length += packet.length;
-      if (packet.length < this.bridge.packetSize || transfer.length === transfer.into.length) this.#end(transfer, 'done');
+      if (packet.length < this.bridge.packetSize || transfer.length === transfer.into.length)
+        this.#end(transfer, 'done');
     }
   }
 

@@ -1,0 +1,79 @@
+import { onTestFinished } from 'vitest';
+import { ch341aDriver } from '../../../drivers/ch341a/driver.js';
+import { ft2232Driver } from '../../../drivers/ft2232/driver.js';
+import { ch341aModel } from '../../models/ch341a.js';
+import { ftdiModel } from '../../models/ftdi.js';
+import { modelBus } from '../../models/usb-bus.js';
+import { randomBytes } from '../../support/bytes.js';
+import { emulate } from '../../support/emulator.js';
+
+export const CONTENTS = randomBytes(256 * 1024);
+
+export const newChip = () => emulate('W25Q32JV', { contents: CONTENTS }).chip;
+
+/** A model of the bridge of that name. */
+export function bridgeModel(name, chip = newChip(), options = {}) {
+  return name === 'CH341A' ? ch341aModel(chip, options) : ftdiModel(name, chip, options);
+}
+
+export function driverFor(name, ...devices) {
+  return (name === 'CH341A' ? ch341aDriver : ft2232Driver)(modelBus(...devices));
+}
+
+/** Opens a driver as `-p NAME:keys` would, until the test ends. */
+export async function open(driver, keys = '') {
+  const values = Object.fromEntries(keys.split(',').map((pair) => pair.split('=')));
+  const get = (parse) => (key, choices) => (values[key] === undefined ? undefined : parse(values[key], choices));
+  const transport = await driver.open({
+    text: get(String),
+    number: get(Number),
+    frequency: get((v) => Number(v.replace('M', 'e6').replace('k', 'e3'))),
+    flag: get((v) => v === 'on'),
+    choice: get((v, c) => c.find((x) => x.toLowerCase() === v.toLowerCase())),
+  });
+  onTestFinished(() => transport.close());
+  return transport;
+}
+
+/** A chip on a bridge, and a transport to it. */
+export async function connect(name, keys = '', options = {}) {
+  const chip = options.chip ?? newChip();
+  const device = bridgeModel(name, chip, options);
+  return { chip, device, violations: device.violations, transport: await open(driverFor(name, device), keys) };
+}
+
+/** Sends bytes straight to a model, as another program would, and tells whether the bridge took them all. */
+export function sendRaw(device, bytes) {
+  const { link } = device;
+  const transfer = { data: Buffer.from(bytes) };
+  link.submit(transfer, link.now);
+  link.runTo(link.now + 100_000);
+  link.cancel(transfer, link.now);
+  link.collect();
+  return transfer.status === 'done';
+}
+
+/** One IN transfer straight from a model. */
+export function receiveRaw(device, length) {
+  const transfer = { into: Buffer.alloc(length) };
+  device.link.submit(transfer, device.link.now);
+  device.link.collect();
+  return [...transfer.into.subarray(0, transfer.length)];
+}
+
+/** Modelled microseconds that the batches take, with two pending at a time. */
+export async function timeBatches({ device, transport }, batches) {
+  await transport.run([{ opcode: 0x05, read: 1 }]);
+  let start;
+  let previous;
+  for (const batch of batches) {
+    const next = transport.run(batch);
+    await null;
+    await null;
+    start ??= device.link.now;
+    await previous;
+    previous = next;
+  }
+  await previous;
+  return device.link.now - start;
+}
