@@ -5,6 +5,7 @@ import { baudDivisor, FAST_BAUD, START_BAUD } from './settings.js';
 const BIT_BANG = /BBIO1/;
 const PROMPT = />\s*$/;
 const PROMPT_OR_PAUSE = />\s*$|to continue/;
+const PROMPT_OR_BIT_BANG = />\s*$|BBIO1/;
 const MENU_OR_PAUSE = /\)>\s*$|to continue\s*$/;
 const RESET = '\x0f';
 
@@ -13,7 +14,9 @@ const GLANCE_MS = 25;
 const ANSWER_MS = 150;
 const PATIENCE_MS = 2000;
 const ZEROS_TO_ENTER = 20;
+const FAST_RATES = [230_400, 250_000, 500_000, 1_000_000, FAST_BAUD];
 
+/** `stirred` is binary mode too, but reached only after other bytes. */
 type State = 'terminal' | 'binary' | 'stirred' | 'silent';
 
 export interface Found {
@@ -24,22 +27,14 @@ export interface Found {
 
 /** Finds the unit in any state and at any likely rate, and leaves it reset: in its terminal, at 115200 baud. */
 export async function findAndReset(line: Line, usersBaud: number | undefined): Promise<Found> {
-  // The slow rate goes first: a fast byte reaches a slow unit as FFh, which turns the supplies on in bit-bang mode.
-  const rates = [START_BAUD, ...new Set([usersBaud ?? FAST_BAUD, FAST_BAUD, 1_000_000, 500_000, 250_000, 230_400])];
-  for (const [attempt, baud] of rates.entries()) {
-    if (attempt > 0) await line.setBaud(baud);
-    const state = await knock(line);
-    if (state === 'silent') continue;
+  let state = await knock(line);
+  if (state === 'terminal') await enterBitBang(line);
+  if (state === 'silent') {
+    state = await knockAtFastRates(line, usersBaud);
     if (state === 'terminal') await enterBitBang(line);
-    if (baud !== START_BAUD) await restartFromFastRate(line);
-    const banner = await line.ask(RESET, /HiZ>/, PATIENCE_MS);
-    return { banner, suspect: state === 'stirred' || (state === 'binary' && attempt > 0) };
+    await restartFromFastRate(line);
   }
-  throw new ProgrammerError('programmer-silent', `${line.name} does not answer.`, {
-    hint:
-      'Replug it: after a run that was cut off it may be inside a half-sent command, which is not safe to complete. ' +
-      'On a Bus Pirate 5 or 6, choose the legacy mode with "binmode" in its terminal, and name its second port.',
-  });
+  return { banner: await line.ask(RESET, /HiZ>/, PATIENCE_MS), suspect: state === 'stirred' };
 }
 
 /**
@@ -49,13 +44,41 @@ export async function findAndReset(line: Line, usersBaud: number | undefined): P
 async function knock(line: Line): Promise<State> {
   await line.drain(2);
   let heard = await line.ask('\0', BIT_BANG, GLANCE_MS);
-  if (!BIT_BANG.test(heard)) heard += await line.ask('\n', /BBIO1|>\s*$|to continue/, ANSWER_MS);
+  if (!BIT_BANG.test(heard)) heard += await askForPrompt(line);
   if (BIT_BANG.test(heard)) return heard.startsWith('BBIO1') ? 'binary' : 'stirred';
-  // The last step of a baud change waits for a space.
-  if (!PROMPT.test(heard)) heard += await line.ask(' ', PROMPT, 2 * GLANCE_MS);
-  if (PROMPT.test(heard)) return (await leaveMenus(line, heard)) ? 'terminal' : 'silent';
+  if (await leaveMenus(line, heard)) return 'terminal';
   // Legacy mode answers only the first zero of a run, and the newline has ended that run.
-  return BIT_BANG.test(await line.ask('\0', BIT_BANG, 2 * GLANCE_MS)) ? 'stirred' : 'silent';
+  return (await answersZero(line)) ? 'stirred' : 'silent';
+}
+
+/** A crashed run leaves a v3 at its fast rate. */
+async function knockAtFastRates(line: Line, usersBaud: number | undefined): Promise<State> {
+  const rates = [...new Set([...FAST_RATES, usersBaud ?? FAST_BAUD])].filter((baud) => baud !== START_BAUD);
+  // Slowest first: a fast byte reaches a slower unit as FFh, which turns the supplies on in bit-bang mode.
+  for (const baud of rates.sort((a, b) => a - b)) {
+    await line.setBaud(baud);
+    if (await answersZero(line)) return 'stirred';
+  }
+  for (const baud of rates.reverse()) {
+    await line.setBaud(baud);
+    if (await leaveMenus(line, await askForPrompt(line))) return 'terminal';
+  }
+  throw new ProgrammerError('programmer-silent', `${line.name} does not answer.`, {
+    hint:
+      'Replug it. If a run was cut off while writing, the unit may be inside a half-sent command, so verify the whole ' +
+      'chip afterwards. On a Bus Pirate 5 or 6, choose the legacy mode with "binmode", and name its second port.',
+  });
+}
+
+async function answersZero(line: Line): Promise<boolean> {
+  return BIT_BANG.test(await line.ask('\0', BIT_BANG, 3 * GLANCE_MS));
+}
+
+/** It also stops at "BBIO1", which is the late answer to a zero. */
+async function askForPrompt(line: Line): Promise<string> {
+  const heard = await line.ask('\n', PROMPT_OR_BIT_BANG, ANSWER_MS);
+  // The last step of a baud change waits for a space.
+  return PROMPT_OR_BIT_BANG.test(heard) ? heard : heard + (await line.ask(' ', PROMPT_OR_BIT_BANG, 2 * GLANCE_MS));
 }
 
 /** Takes the default at each question, of which no menu has more than ten. */

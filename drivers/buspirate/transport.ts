@@ -15,6 +15,7 @@ const PERIPHERALS = { command: 0x40, power: 0x08, pullups: 0x04, aux: 0x02, csHi
 const SPEED = 0x60;
 const MODE = { command: 0x80, pushPull: 0x08, edge: 0x02 };
 const FASTEST_HZ = 8e6;
+const SAME_IN_ALL_TABLES_HZ = 1e6;
 /** The 10 kΩ pull-ups cannot raise a line any faster. */
 const OPEN_DRAIN_HZ = 1e6;
 /** The regulators' rise time, and then a flash chip's wait after power-up. */
@@ -75,7 +76,7 @@ export class BusPirateTransport implements Transport {
     // This comes first: in open-drain mode it makes CS an input until the speed or the mode is set.
     await this.send(PERIPHERALS.command | bits | PERIPHERALS.csHigh);
     const { hz } = this.clock;
-    await this.setClock(hz);
+    await this.setClock(this.firmware.needsTrial ? Math.min(hz, SAME_IN_ALL_TABLES_HZ) : hz);
     if (power) await this.run([{ micros: POWER_UP_MICROS }]);
     if (!this.firmware.needsTrial) return;
     if (!(await hasTwelveSpeeds(this.pipeline))) this.firmware = withStandardSpeeds(this.firmware);
