@@ -1,6 +1,6 @@
+import { V3_3 } from '../nor/voltages.js';
 import type { Vendor } from '../schema/chip.js';
 import { MiB } from '../schema/common.js';
-import { V3_3 } from './supply.js';
 
 export const etron: Vendor = {
   vendor: 'Etron',

@@ -1,6 +1,6 @@
+import { V1_8, V3_3 } from '../nor/voltages.js';
 import type { Vendor } from '../schema/chip.js';
 import { MiB } from '../schema/common.js';
-import { V1_8, V3_3 } from './supply.js';
 
 export const kioxia: Vendor = {
   vendor: 'Kioxia',

@@ -1,7 +1,7 @@
+import { V1_8, V3_3 } from '../nor/voltages.js';
 import type { Vendor } from '../schema/chip.js';
 import { MiB } from '../schema/common.js';
 import { withLockRanges } from './families/block-lock.js';
-import { V1_8, V3_3 } from './supply.js';
 
 export const macronix: Vendor = {
   vendor: 'Macronix',

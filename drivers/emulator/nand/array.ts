@@ -6,18 +6,18 @@ const ERASED = 0xff;
 
 /**
  * The cells, by physical page. OTP pages are numbered on from the last page of the array.
- * The store holds every page with its spare area and any hidden parity, then a count of programs for each page.
+ * The store holds each page's data, spare area and any hidden parity, then a byte that counts its programs down from FF.
  */
 export class NandArray {
   readonly pages: number;
   /** A page as the host can see it: data and spare area. */
   readonly rawSize: number;
   private readonly stride: number;
-  private readonly countsAt: number;
   private readonly cells: Cells;
   private readonly ecc: PageEcc | undefined;
   private readonly stored: Uint8Array;
   private readonly wanted: Uint8Array;
+  private readonly counter = new Uint8Array(1);
 
   constructor(
     private readonly chip: NandChip,
@@ -26,12 +26,10 @@ export class NandArray {
     this.ecc = chip.ecc && new PageEcc(chip, chip.ecc);
     this.pages = chip.size / chip.pageSize;
     this.rawSize = chip.pageSize + chip.spareSize;
-    this.stride = this.rawSize + (this.ecc?.hiddenSize ?? 0);
-    const allPages = this.pages + (chip.otp?.pages ?? 0);
-    this.countsAt = allPages * this.stride;
-    this.cells = context.cells(this.countsAt + allPages);
-    this.stored = new Uint8Array(this.stride);
-    this.wanted = new Uint8Array(this.stride);
+    this.stored = new Uint8Array(this.rawSize + (this.ecc?.hiddenSize ?? 0));
+    this.wanted = new Uint8Array(this.stored.length);
+    this.stride = this.stored.length + 1;
+    this.cells = context.cells((this.pages + (chip.otp?.pages ?? 0)) * this.stride);
   }
 
   read(page: number, cache: Uint8Array, withEcc: boolean): EccOutcome {
@@ -60,7 +58,6 @@ export class NandArray {
   erase(block: number): void {
     const { pagesPerBlock } = this.chip;
     this.cells.erase(block * pagesPerBlock * this.stride, pagesPerBlock * this.stride);
-    this.cells.erase(this.countsAt + block * pagesPerBlock, pagesPerBlock);
   }
 
   halfErase(block: number): void {
@@ -71,14 +68,19 @@ export class NandArray {
     }
   }
 
-  /** Notes a program. It gives the page's count since the last erase, and whether a later page of the block has any. */
-  countProgram(page: number): { programs: number; outOfOrder: boolean } {
-    const { pagesPerBlock } = this.chip;
-    const left = new Uint8Array(page < this.pages ? pagesPerBlock - (page % pagesPerBlock) : 1);
-    this.cells.read(this.countsAt + page, left);
-    const count = Math.max(0, (left[0] ?? ERASED) - 1);
-    this.cells.write(this.countsAt + page, Uint8Array.of(count));
-    return { programs: ERASED - count, outOfOrder: left.subarray(1).some((other) => other !== ERASED) };
+  /** Notes a program, and gives the page's count since the last erase. */
+  countProgram(page: number): number {
+    const programs = Math.min(ERASED, this.programsOf(page) + 1);
+    this.cells.write(page * this.stride + this.stored.length, Uint8Array.of(ERASED - programs));
+    return programs;
+  }
+
+  /** Whether a later page of the same block has been programmed. OTP pages have no order. */
+  isOutOfOrder(page: number): boolean {
+    for (let later = page + 1; later < this.pages && later % this.chip.pagesPerBlock !== 0; later++) {
+      if (this.programsOf(later) > 0) return true;
+    }
+    return false;
   }
 
   /** The factory's marker: the first byte of the block's data and of its spare area, with no parity to match. */
@@ -115,6 +117,11 @@ export class NandArray {
       yield { page: Math.floor((offset + from) / pageSize), column, from, to };
       from = to;
     }
+  }
+
+  private programsOf(page: number): number {
+    this.cells.read(page * this.stride + this.stored.length, this.counter);
+    return ERASED - (this.counter[0] ?? ERASED);
   }
 
   private fetch(page: number): Uint8Array {

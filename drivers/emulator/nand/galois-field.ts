@@ -15,7 +15,7 @@ export class GaloisField {
 
   constructor(degree: number) {
     const polynomial = PRIMITIVE_POLYNOMIALS[degree - SMALLEST_DEGREE];
-    if (polynomial === undefined) throw new RangeError(`No field of degree ${String(degree)} is known`);
+    if (polynomial === undefined) throw new RangeError(`No field of degree ${degree} is known`);
     this.order = 2 ** degree - 1;
     this.powers = new Uint16Array(this.order);
     this.logs = new Uint16Array(this.order + 1);

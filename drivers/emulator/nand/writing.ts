@@ -104,19 +104,18 @@ function program(core: NandCore, row: number, page: number): Change {
 }
 
 function checkRules({ array, chip, context }: NandCore, page: number, cache: Uint8Array): void {
-  const { programs, outOfOrder } = array.countProgram(page);
+  const programs = array.countProgram(page);
   // A block that is being marked bad has no data left to disturb.
   if (cache[chip.pageSize] !== 0xff && page % chip.pagesPerBlock < (chip.markerPages ?? 1)) return;
-  if (outOfOrder) context.breach(`Page ${String(page)} was programmed after a later page of its block.`);
+  if (array.isOutOfOrder(page)) context.breach(`Page ${page} was programmed after a later page of its block.`);
   if (programs > (chip.partialPrograms ?? 1))
-    context.breach(`Page ${String(page)} was programmed ${String(programs)} times without an erase.`);
+    context.breach(`Page ${page} was programmed ${programs} times without an erase.`);
 }
 
 function erase(core: NandCore, block: number): Change {
   const length = core.chip.pagesPerBlock * core.chip.pageSize;
   const worn = core.isWorn(block);
-  if (core.isFactoryBad(block))
-    core.context.breach(`Block ${String(block)} was erased, though the factory marked it bad.`);
+  if (core.isFactoryBad(block)) core.context.breach(`Block ${block} was erased, though the factory marked it bad.`);
   return {
     kind: 'erase',
     time: core.times.erase,
