@@ -47,6 +47,11 @@ export interface Suspend {
 /** Lanes for opcode, address and data; "-dtr" marks double transfer rate. */
 export type IoMode = '1-1-1' | '1-1-2' | '1-2-2' | '1-1-4' | '1-4-4' | '4-4-4' | '1-1-1-dtr' | '1-2-2-dtr' | '1-4-4-dtr' | '4-4-4-dtr';
 
+export type WrapLength = 8 | 16 | 32 | 64;
+
+/** What a user may ask for: a mode, perhaps with reads in wrapped bursts of this many bytes. */
+export type IoChoice = IoMode | `${IoMode}+wrap${WrapLength}`;
+
 export interface IoRead {
   readonly mode: IoMode;
   readonly opcode: number;

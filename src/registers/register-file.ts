@@ -77,7 +77,11 @@ export class RegisterFile implements Registers {
       if (volatile || lock === 'permanent') return;
       if (lock === 'power' || (await this.#isHeldByPin())) return this.#warnUnchecked(edit);
     }
-    if (volatile || !afterReset || ![...edit.keys()].some(hasTwoCopies)) return this.#apply(edit, manner);
+    if (volatile || ![...edit.keys()].some(hasTwoCopies)) return this.#apply(edit, manner);
+    if (!afterReset) {
+      await this.#apply(edit, manner);
+      return this.host.link.warn('Any volatile changes to other bits of the same registers are now stored too.');
+    }
     // A reset would drop a volatile lock, which has to be obeyed instead.
     if (lock === 'pin' && changes && (await this.#isHeldByPin())) throw lockedError('pin', this.locks);
     await this.#store(edit, options, manner, afterReset);

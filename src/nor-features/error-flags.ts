@@ -1,0 +1,20 @@
+import { ChipError } from '../errors/index.js';
+import type { NorDevice } from '../nor/device.js';
+import type { RegisterFile } from '../registers/register-file.js';
+import { required } from './support.js';
+
+/** Clears the bits that report a failed or refused program or erase. Gives the names of those that were set. */
+export async function clearErrorFlags({ chip, link }: NorDevice, file: RegisterFile): Promise<string[]> {
+  const { fields, clear } = required(chip, chip.errorFlags, 'error bits');
+  const raised = async (): Promise<string[]> => {
+    const values = await file.read(fields);
+    return fields.filter((name) => values[name]);
+  };
+  const before = await raised();
+  await link.queryWatched([{ opcode: clear }]);
+  const stuck = await raised();
+  if (stuck.length === 0) return before;
+  throw new ChipError('error-bits-stuck', `${stuck.join(', ')} did not clear.`, {
+    hint: 'Early revisions of some parts have no error bits, and read ones in their place.',
+  });
+}

@@ -1,0 +1,16 @@
+import { UsageError } from '../errors/index.js';
+import { readInputFile } from '../storage/read-file.js';
+
+/** Reads an RPMC root key: 32 bytes, or 64 hex digits. No error quotes the file. */
+export async function readRootKey(path: string): Promise<Uint8Array> {
+  const bytes = await readInputFile(path);
+  const digits = Buffer.from(bytes.subarray(0, 1024))
+    .toString('latin1')
+    .replace(/\b0x|[\s:,]/gi, '');
+  if (bytes.length <= 1024 && /^[\da-f]{64}$/i.test(digits)) return Buffer.from(digits, 'hex');
+  // Thirty-two hex digits are half a key, and a root key cannot be written twice.
+  if (bytes.length === 32 && !/^[\da-f]{30,}$/i.test(digits)) return bytes;
+  throw new UsageError('bad-root-key', `${path} does not hold a root key: 32 raw bytes, or 64 hex digits.`, {
+    hint: 'Make one with: openssl rand -hex 32 > root.key',
+  });
+}
