@@ -1,3 +1,4 @@
+import { nandSources } from './nand/sources.js';
 import type { Source } from './schema/common.js';
 
 /** What each key of an entry's `sources` stands for. Only facts come from them. */
@@ -16,4 +17,5 @@ export const sources: Readonly<Record<string, Source>> = {
   goke: { title: 'Goke’s U-Boot', url: 'https://github.com/OpenIPC/u-boot-gk7205v200' },
   openocd: { title: 'OpenOCD', url: 'https://github.com/openocd-org/openocd' },
   dediprog: { title: 'DediProg’s SF100Linux', url: 'https://github.com/DediProgSW/SF100Linux' },
+  ...nandSources,
 };

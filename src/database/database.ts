@@ -11,6 +11,7 @@ import { searchChips } from './search.js';
 
 /** The hex digits of the three bytes that every JEDEC ID has. */
 const SHORT_ID = 6;
+const JEDEC = 0x9f;
 
 /** The built-in chips, after the user's own, which take precedence. Entries are filled in only when asked for. */
 export class ChipDatabase {
@@ -45,16 +46,13 @@ export class ChipDatabase {
   }
 
   /**
-   * The entries whose ID the reply (lower-case hex) begins with: the user's own if any, and those with the longest ID.
-   * Where only the first three bytes fit, it gives all the NOR parts that begin so.
+   * The entries whose ID the reply (lower-case hex) begins with. Among those that give their ID in the same way, the
+   * user's own win, and then the longest ID. Where only three bytes of a longer NOR ID fit, all such parts are given.
    */
   matching(reply: string): Die[] {
-    const whole = resolveDies(this.#vendors, ({ jedecId }) => reply.startsWith(jedecId));
-    if (whole.length === 0) return this.#sharingShortId(reply);
-    const chips = preferOwn(whole);
-    const longest = (kind: Die['kind']): number =>
-      Math.max(...chips.filter((chip) => chip.kind === kind).map((chip) => chip.jedecId.length));
-    return chips.filter((chip) => chip.jedecId.length === longest(chip.kind));
+    const chips = resolveDies(this.#vendors, ({ jedecId }) => reply.startsWith(jedecId));
+    if (!chips.some((chip) => idMethod(chip) === JEDEC)) return [...bestFits(chips), ...this.#sharingShortId(reply)];
+    return bestFits(chips);
   }
 
   /** The chips that fit every word of the query, each a part of a name or vendor, an ID or a size. */
@@ -71,7 +69,7 @@ export class ChipDatabase {
     // After a continuation code, three bytes do not yet name a part.
     if (reply.length < SHORT_ID || reply.startsWith('7f')) return [];
     const chips = resolveDies(this.#vendors, ({ jedecId }) => jedecId.startsWith(reply.slice(0, SHORT_ID)));
-    return preferOwn(chips.filter((chip) => chip.kind === 'nor'));
+    return preferOwn(chips.filter((chip) => idMethod(chip) === JEDEC));
   }
 }
 
@@ -81,4 +79,15 @@ function isOwn(chip: Chip): boolean {
 
 function preferOwn(chips: Die[]): Die[] {
   return chips.some(isOwn) ? chips.filter(isOwn) : chips;
+}
+
+function idMethod(chip: Die): string | number {
+  return chip.kind === 'nand' ? chip.idStyle : (chip.idCommand ?? JEDEC);
+}
+
+function bestFits(chips: readonly Die[]): Die[] {
+  return chips.filter((chip) => {
+    const rivals = preferOwn(chips.filter((other) => idMethod(other) === idMethod(chip)));
+    return rivals.includes(chip) && rivals.every((other) => other.jedecId.length <= chip.jedecId.length);
+  });
 }

@@ -4,7 +4,7 @@ interface Named {
 }
 
 /** Package, grade and packing letters. A shorter tail is more likely a slip, or another part. */
-const ORDERING_SUFFIX = /^(?:[-/][A-Z\d]{2}|[A-Z\d]{3}|[A-Z\d]{1,2}[-/][A-Z\d])[A-Z\d/-]*$/;
+const ORDERING_SUFFIX = /^(?:-\.?[A-Z\d]|[A-Z\d]{3}|[A-Z\d]{1,2}[-/][A-Z\d])[A-Z\d/-]*$/;
 
 export function namesOf(chip: Named): string[] {
   return [chip.name, ...(chip.aliases ?? [])];
@@ -22,33 +22,33 @@ export function findByName<Chip extends Named>(name: string, chips: readonly Chi
   return first((other) => other === typed) ?? byPattern() ?? byOrderingCode(typed, chips);
 }
 
-/** flashrom joins parts with "/", brackets optional letters, and writes "." for a letter that does not matter. */
+/** flashrom joins parts with "/", brackets optional letters, and writes dots for letters that do not matter. */
 function flashromPatterns(typed: string): RegExp[] {
-  if (!/^(?=.*[./(])[A-Z\d][A-Z\d./()-]{4,99}$/.test(typed)) return [];
-  const bare = typed.replace(/\(([A-Z/]*)\)/g, '');
+  if (!/^(?=.*[./(])[A-Z\d./()-]{5,200}$/.test(typed)) return [];
+  const bare = typed.replace(/\([A-Z/]*\)/g, '');
   const lettered = typed.replace(/\(([A-Z]*)[A-Z/]*\)/g, '$1');
   return [...bare.split('/'), ...lettered.split('/')]
-    .filter((part) => /^[A-Z\d][A-Z\d.-]+$/.test(part))
-    .map((part) => new RegExp(`^${part.replace(/-?\.+(?=[A-Z\d]$)/, '.{1,8}').replace(/\.{2,}/, '.{1,8}')}$`));
+    .filter((part) => /^[A-Z\d.-]+$/.test(part) && /^[A-Z\d]{5}/.test(part))
+    .map((part) => new RegExp(`^${part.replace(/(\.\.[13])[EG]$/, '$1').replace(/\.{2,}/, '\\D.?')}$`));
 }
 
 function byOrderingCode<Chip extends Named>(typed: string, chips: readonly Chip[]): Chip | undefined {
-  let best: { chip: Chip; length: number } | undefined;
-  for (const chip of chips) {
-    for (const name of namesOf(chip)) {
-      if (name.length > (best?.length ?? 0) && isOrderingCode(typed, name.toUpperCase())) {
-        best = { chip, length: name.length };
-      }
-    }
-  }
-  return best?.chip;
+  const code = typed.replace(/[ -]TR$/, '');
+  const names = chips.flatMap((chip) => namesOf(chip).map((name) => ({ chip, name: name.toUpperCase() })));
+  // After a bare W25Q128 come the letters of a generation. If they are not known, they are not a package's either.
+  const isStem = (name: string): boolean =>
+    /\d$/.test(name) &&
+    names.some((other) => other.name.startsWith(name) && /^[A-Z]{2}$/.test(other.name.slice(name.length)));
+  return names
+    .filter(({ name }) => isOrderingCode(code, name) && (code[name.length] === '-' || !isStem(name)))
+    .sort((a, b) => b.name.length - a.name.length)[0]?.chip;
 }
 
 /** A name such as W25Q128JV-M stands for the codes that end in that option, like W25Q128JVSIM. */
-function isOrderingCode(typed: string, name: string): boolean {
-  const [, base = name, option = ''] = /^(.+)-([A-Z\d])$/.exec(name) ?? [];
-  if (!typed.startsWith(base) || !typed.replace(/[-/ ]?TR$/, '').endsWith(option)) return false;
-  const suffix = typed.slice(base.length);
+function isOrderingCode(code: string, name: string): boolean {
+  const [, base = name, option = ''] = /^(.+)-([A-Z])$/.exec(name) ?? [];
+  if (!code.startsWith(base) || !code.endsWith(option)) return false;
+  const suffix = code.slice(base.length);
   const continuesNumber = /\d$/.test(base) && /^\d/.test(suffix);
-  return !continuesNumber && (ORDERING_SUFFIX.test(suffix) || /^-[A-Z]$/.test(suffix));
+  return !continuesNumber && ORDERING_SUFFIX.test(suffix);
 }
