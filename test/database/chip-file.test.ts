@@ -141,7 +141,7 @@ stacks: [{ name: ACM, dies: [{ chip: AC25, jedecIds: [ac4118] }, { chip: ACN, je
 
 it.each([
   ['ab4017ab4017', 'ab4017', 2 ** 23],
-  ['123420', '123420', 2 ** 26],
+  ['ab3420', 'ab3420', 2 ** 26],
   ['7f7f0b1213ff', '7f7f0b1213', 2 ** 19],
   ['5e1299', '5e1299', 2 ** 20],
 ])('the starting entry for %s loads', async (reply, jedecId, size) => {
