@@ -23,13 +23,12 @@ export const serprogVariants = {
   /** States no limits, though its buffers are small. */
   pico: { codes: [...BASIC, 0x14, 0x15, 0x16], maxRead: 4096, chipSelects: 4 },
   stm32: { codes: [...BASIC, 0x14], silentOnUnknown: true },
-  /** A UART with no flow control, small limits, a parallel bus too, and the delay command. */
+  /** A UART with no flow control, small limits, and the delay command. */
   arduino: {
     codes: [...BASIC, 0x07, 0x08, 0x0b, 0x0e, 0x0f, 0x11],
     bufferSize: 64,
     maxWrite: 300,
     maxRead: 512,
-    buses: 0x09,
   },
   delaying: { codes: [...PLAIN.codes, 0x07, 0x0b, 0x0e, 0x0f] },
 };

@@ -25,7 +25,7 @@ describe('start-up', () => {
 
   it.each([
     ['stated limits', plain, 4096, 65536],
-    ['limits that hold only once SPI is the sole bus', arduino, 300, 512],
+    ['limits that hold only once SPI is the sole bus', { ...arduino, buses: 0x09 }, 300, 512],
     ['a page and its header where none is stated', pico, 261, 4096],
     ['a limit of 0 as 16 MiB', { maxWrite: 0, maxRead: 0 }, 65536, 65536],
   ])('takes %s', async (_, options, maxWrite, maxRead) => {
