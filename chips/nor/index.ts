@@ -12,6 +12,7 @@ import { fudan } from './fudan.js';
 import { giantec } from './giantec.js';
 import { gigadevice } from './gigadevice.js';
 import { infineon } from './infineon.js';
+import { intel } from './intel.js';
 import { issi } from './issi.js';
 import { macronix } from './macronix.js';
 import { microchip } from './microchip.js';
@@ -58,4 +59,5 @@ export const norVendors: readonly Vendor[] = [
   normem,
   douqi,
   cxf,
+  intel,
 ];

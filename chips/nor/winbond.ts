@@ -4,6 +4,8 @@ import { V1_8, V3_3 } from './voltages.js';
 
 // The FV parts state revision 1.0. The RV parts, which write their registers otherwise, state 1.10.
 const jvRevisions = { minorRevision: 5, alsoRevisions: [0, 6] };
+// Early lots of these have no SFDP and later ones state various revisions, so only SR3 tells them from their successors.
+const noSr3 = { lacks: 0x15, sfdp: true };
 
 export const winbond: Vendor = {
   vendor: 'Winbond',
@@ -43,16 +45,16 @@ export const winbond: Vendor = {
     { name: 'W25Q02NW-M', jedecId: 'ef8022', size: 256 * MiB, voltage: V1_8, family: 'w25q01jv', sources: ['ufprog', 'u-boot', 'dediprog'] },
     // Older parts have no SR3, and lose QE to a one-byte 01h.
     { name: 'W25Q40CL', aliases: ['W25Q40BV', 'W25Q40'], jedecId: 'ef4013', size: 512 * KiB, voltage: V3_3, family: 'w25q-bv', sources: ['flashrom', 'ufprog'] },
-    { name: 'W25Q80DV', aliases: ['W25Q80BV', 'W25Q80'], jedecId: 'ef4014', size: MiB, voltage: V3_3, family: 'w25q-bv', lacks: 0x15, sources: ['flashrom', 'ufprog'] },
-    { name: 'W25Q16DV', aliases: ['W25Q16BV', 'W25Q16CV', 'W25Q16CL', 'W25Q16'], jedecId: 'ef4015', size: 2 * MiB, voltage: V3_3, family: 'w25q-bv', lacks: 0x15, sources: ['flashrom', 'ufprog'] },
-    { name: 'W25Q32BV', aliases: ['W25Q32'], jedecId: 'ef4016', size: 4 * MiB, voltage: V3_3, family: 'w25q-bv', lacks: 0x15, sources: ['sfdp', 'flashrom'] },
-    { name: 'W25Q64FV', aliases: ['W25Q64BV', 'W25Q64CV', 'W25Q64'], jedecId: 'ef4017', size: 8 * MiB, voltage: V3_3, family: 'w25q-bv', lacks: 0x15, sources: ['sfdp', 'flashrom'] },
-    { name: 'W25Q128BV', aliases: ['W25Q128'], jedecId: 'ef4018', size: 16 * MiB, voltage: V3_3, family: 'w25q-bv', lacks: 0x15, sources: ['sfdp', 'flashrom'] },
+    { name: 'W25Q80DV', aliases: ['W25Q80BV', 'W25Q80'], jedecId: 'ef4014', size: MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q16DV', aliases: ['W25Q16BV', 'W25Q16CV', 'W25Q16CL', 'W25Q16'], jedecId: 'ef4015', size: 2 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q32BV', aliases: ['W25Q32'], jedecId: 'ef4016', size: 4 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['sfdp', 'flashrom'] },
+    { name: 'W25Q64FV', aliases: ['W25Q64BV', 'W25Q64CV', 'W25Q64'], jedecId: 'ef4017', size: 8 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['sfdp', 'flashrom'] },
+    { name: 'W25Q128BV', aliases: ['W25Q128'], jedecId: 'ef4018', size: 16 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['sfdp', 'flashrom'] },
     { name: 'W25Q40BW', jedecId: 'ef5013', size: 512 * KiB, voltage: V1_8, family: 'w25q-bv', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q80BW', jedecId: 'ef5014', size: MiB, voltage: V1_8, family: 'w25q-bv', sources: ['flashrom', 'ufprog', 'u-boot'] },
-    { name: 'W25Q16DW', jedecId: 'ef6015', size: 2 * MiB, voltage: V1_8, family: 'w25q-bv', lacks: 0x15, sources: ['flashrom', 'ufprog'] },
-    { name: 'W25Q32DW', jedecId: 'ef6016', size: 4 * MiB, voltage: V1_8, family: 'w25q-bv', lacks: 0x15, sources: ['flashrom', 'ufprog'] },
-    { name: 'W25Q64DW', jedecId: 'ef6017', size: 8 * MiB, voltage: V1_8, family: 'w25q-bv', lacks: 0x15, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q16DW', jedecId: 'ef6015', size: 2 * MiB, voltage: V1_8, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q32DW', jedecId: 'ef6016', size: 4 * MiB, voltage: V1_8, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q64DW', jedecId: 'ef6017', size: 8 * MiB, voltage: V1_8, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
     { name: 'W25Q40EW', jedecId: 'ef6013', size: 512 * KiB, voltage: V1_8, family: 'w25q-ew', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q80EW', jedecId: 'ef6014', size: MiB, voltage: V1_8, family: 'w25q-ew', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q80RV-Q', jedecId: 'ef4014', size: MiB, voltage: V3_3, family: 'w25q-rv', sources: ['flashrom', 'ufprog', 'dediprog'] },

@@ -1,4 +1,4 @@
-import { KiB } from '../../schema/common.js';
+import { KiB, millis } from '../../schema/common.js';
 import type { NorTraits } from '../../schema/nor.js';
 import type { Register } from '../../schema/registers.js';
 import { bp3, erase256, erase64, type Families, plain, statusRegister, threeBitRange, with4ByteForms } from './common.js';
@@ -15,10 +15,12 @@ const registers: readonly Register[] = [
   },
 ];
 
-// Their few 4 KiB sectors may lie at either end, so 20h is not used. D8h erases them sixteen at a time.
+// Their few 4 KiB sectors may lie at either end, so 20h is not used. D8h erases them sixteen at a time, and slowly.
+const hybrid = [{ opcode: 0xd8, size: 64 * KiB, time: millis(130, 12_600) }];
+
 const s25flS: NorTraits = {
   ...plain,
-  erasers: erase64,
+  erasers: hybrid,
   registers,
   errorFlags: { fields: ['E_ERR', 'P_ERR'], clear: 0x30 },
   protection: { range: { ...threeBitRange, bottom: 'TBPROT' }, registerLocks: { pin: { SRWD: 1 }, pinDisabledBy: 'QUAD' } },
@@ -40,7 +42,7 @@ const semper: NorTraits = {
 
 export const infineonFamilies: Families = {
   's25fl-s': s25flS,
-  s25fl256s: { ...s25flS, erasers: with4ByteForms(erase64), addressing: bankRegister },
+  s25fl256s: { ...s25flS, erasers: with4ByteForms(hybrid), addressing: bankRegister },
   s25fl512s: { ...s25flS, erasers: with4ByteForms(erase256), addressing: bankRegister },
   's25fs-s': s25fsS,
   s25fs256s: { ...s25fsS, erasers: with4ByteForms(erase64), addressing: { opcodes: true } },

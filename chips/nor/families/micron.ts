@@ -1,12 +1,29 @@
-import { KiB, MHz, MiB } from '../../schema/common.js';
+import { KiB, MHz, MiB, micros, millis } from '../../schema/common.js';
 import type { NorTraits } from '../../schema/nor.js';
 import type { Register } from '../../schema/registers.js';
-import { bp3, busyAndLatch, erase4_32_64, erase4_64, erase64, type Families, fourBitRange, generic, lockedBySrwd, slowClock, statusRegister, with4ByteForms } from './common.js';
+import { bp3, busyAndLatch, erase4_64, erase64, type Families, fourBitRange, generic, lockedBySrwd, slowClock, statusRegister, with4ByteForms } from './common.js';
 
 const status = statusRegister({ ...bp3, TB: { bit: 5 }, BP3: { bit: 6 } });
 const flagStatus: Register = { name: 'FSR', read: 0x70, fields: { ADDRESSING: { bit: 0, access: 'status' } } };
 
-const n25q: NorTraits = { ...generic, clock: { read: 54 * MHz, fast: 108 * MHz }, registers: [status], protection: lockedBySrwd({ ...fourBitRange, bottom: 'TB' }) };
+const n25qErasers = [
+  { opcode: 0x20, size: 4 * KiB, time: millis(250, 800) },
+  { opcode: 0xd8, size: 64 * KiB, time: millis(700, 3000) },
+];
+const mt25qErasers = [
+  { opcode: 0x20, size: 4 * KiB, time: millis(50, 400) },
+  { opcode: 0x52, size: 32 * KiB, time: millis(100, 1000) },
+  { opcode: 0xd8, size: 64 * KiB, time: millis(150, 1000) },
+];
+
+const n25q: NorTraits = {
+  ...generic,
+  programTime: micros(500, 5000),
+  erasers: n25qErasers,
+  clock: { read: 54 * MHz, fast: 108 * MHz },
+  registers: [status],
+  protection: lockedBySrwd({ ...fourBitRange, bottom: 'TB' }),
+};
 
 // On most ordering options of the N25Q, 12h is a quad program, not a 4-byte one.
 const n25q256: NorTraits = {
@@ -16,8 +33,8 @@ const n25q256: NorTraits = {
   sfdp: { minorRevision: 0 },
 };
 
-const mt25q: NorTraits = { ...n25q, erasers: erase4_32_64, sfdp: { minorRevision: 6, alsoRevisions: [5] } };
-const mt25q256: NorTraits = { ...n25q256, erasers: with4ByteForms(erase4_32_64), addressing: { ...n25q256.addressing, opcodes: true }, sfdp: mt25q.sfdp };
+const mt25q: NorTraits = { ...n25q, programTime: micros(120, 1800), erasers: mt25qErasers, sfdp: { minorRevision: 6, alsoRevisions: [5] } };
+const mt25q256: NorTraits = { ...n25q256, programTime: mt25q.programTime, erasers: with4ByteForms(mt25qErasers), addressing: { ...n25q256.addressing, opcodes: true }, sfdp: mt25q.sfdp };
 const mt35x: NorTraits = { ...mt25q256, erasers: with4ByteForms([...erase4_64.slice(0, 1), { opcode: 0xd8, size: 128 * KiB }]), addressing: { opcodes: true }, protection: undefined, sfdp: true };
 
 /** A part of several dies has no chip erase, only a die erase, and needs its flag status register polled. */
@@ -27,6 +44,15 @@ function stacked(die: NorTraits, size: number): NorTraits {
 
 export const micronFamilies: Families = {
   m45pe: { pageSize: 256, erasers: [{ opcode: 0xdb, size: 256 }, ...erase64], clock: slowClock, registers: [{ name: 'SR', read: 0x05, fields: busyAndLatch }], sfdp: false },
+  // Intel's parts, which Numonyx took over. Their protection bits are volatile and come up set.
+  s33: {
+    ...generic,
+    erasers: erase64,
+    clock: slowClock,
+    registers: [{ ...statusRegister(bp3), write: undefined, volatileWrite: status.write, initial: 0x1c }],
+    protection: { lockedAtPowerUp: true },
+    sfdp: false,
+  },
   n25q,
   n25q256,
   n25q512: stacked(n25q256, 32 * MiB),
