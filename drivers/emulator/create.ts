@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Chip } from '../../chips/schema/chip.js';
+import type { FieldValues } from '../../chips/schema/registers.js';
 import type { DieContext, EmulatedDie } from './die.js';
 import type { EmulatedChip, EmulatedChipOptions } from './emulated-chip.js';
 import { createNandDie } from './nand/die.js';
@@ -45,7 +46,7 @@ export function assembleChip(chip: Chip, options: EmulatedChipOptions, store: Ch
     newWorker: () => timeline.newWorker(),
     // The state file's checksum and version vouch for its shape.
     saved: store.saved?.dies[number] as State | undefined,
-    fields: options.fields ?? {},
+    fields: fieldsOfDie(chip, number, options.fields ?? {}),
     uniqueId: (length) => Uint8Array.from({ length }, (_, index) => (uniqueId[index] ?? 0) ^ number),
     cells: (size) => store.cells(number, size),
     changed,
@@ -61,6 +62,13 @@ export function assembleChip(chip: Chip, options: EmulatedChipOptions, store: Ch
   changed();
   const sizes = diesOf(chip).map((die) => arraySize(die, faults));
   return new ChipPackage(chip, stack, timeline, wireRandom, sizes);
+}
+
+/** Dies share names such as BP0. A field belongs to the first die that has it. */
+function fieldsOfDie(chip: Chip, number: number, fields: FieldValues): FieldValues {
+  const owner = (name: string): number =>
+    diesOf(chip).findIndex(({ registers }) => registers.some((register) => name in register.fields));
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => owner(name) === number));
 }
 
 function savedUniqueId({ saved }: ChipStore): Uint8Array | undefined {

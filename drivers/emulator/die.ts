@@ -78,7 +78,7 @@ export interface DieContext<State = unknown> {
   newWorker(): Worker;
   /** What `save` gave in an earlier run. Absent for a chip fresh from the factory. */
   readonly saved?: State;
-  /** Field values that a fresh chip starts with. Fields of other dies are among them. */
+  /** Field values that a fresh chip starts with. */
   readonly fields: Readonly<Record<string, number>>;
   /** The same bytes for the whole life of the chip. */
   uniqueId(length: number): Uint8Array;

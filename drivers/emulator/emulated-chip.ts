@@ -5,7 +5,7 @@ import type { Faults } from './faults.js';
 export interface EmulatedChipOptions {
   /** The start of die 0's array. The rest is blank. */
   readonly contents?: Uint8Array;
-  /** Lasting register fields by their datasheet names, as `{ BP0: 1, QE: 1 }`. */
+  /** Register fields by their datasheet names, as `{ BP0: 1, QE: 1 }`. Each goes to the first die that has it. */
   readonly fields?: Readonly<Record<string, number>>;
   /** Padded with zeros to the part's length. Random when absent. */
   readonly uniqueId?: Uint8Array;

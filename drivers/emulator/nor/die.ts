@@ -82,9 +82,8 @@ export class NorDie implements EmulatedDie<NorState> {
     const register = this.core.chip.registers.find(({ fields }) => name in fields);
     const field = register?.fields[name];
     if (!register || !field) return undefined;
-    return field.access === 'status'
-      ? (liveValue(this.core, register) >>> field.bit) & 1
-      : this.core.registers.get(name);
+    if (field.access !== 'status') return this.core.registers.get(name);
+    return (liveValue(this.core, register) >>> field.bit) % 2 ** (field.width ?? 1);
   }
 
   private command(opcode: number): Command | undefined {
@@ -95,7 +94,7 @@ export class NorDie implements EmulatedDie<NorState> {
     const { chip, registers, context } = this.core;
     // A register with no lasting form comes back to the entry's value at the next power-up.
     const isLasting = (name: string): boolean => chip.registers.some(({ write, fields }) => write && name in fields);
-    const fields = Object.entries(context.fields).filter(([name]) => registers.has(name));
+    const fields = Object.entries(context.fields);
     for (const [name, value] of fields) if (isLasting(name)) registers.set(name, value, 'lasting');
     restart(this.core);
     for (const [name, value] of fields) registers.set(name, value);

@@ -29,10 +29,6 @@ export class RegisterFile {
     }
   }
 
-  has(name: string): boolean {
-    return this.places.has(name);
-  }
-
   /** 0 for a field that the part does not have. */
   get(name: string | undefined, copy: keyof RegisterState = 'present'): number {
     const place = name === undefined ? undefined : this.places.get(name);
