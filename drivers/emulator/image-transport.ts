@@ -74,11 +74,16 @@ function writingThrough(inner: Transport, { image, emulated, store, unlock }: Op
     }
   }
 
+  function finishRun(): void {
+    emulated.finishWork();
+    store.flushAll();
+  }
+
   async function close(): Promise<void> {
     try {
-      if (!failure) await stored(() => emulated.finishWork());
+      if (!failure) await stored(finishRun);
     } finally {
-      failure = new ProgrammerError('programmer-lost', `The emulator image ${image} has been closed.`, {
+      failure = new ProgrammerError('programmer-closed', `The emulator image ${image} has been closed.`, {
         hint: 'Open the programmer again.',
       });
       store.close();

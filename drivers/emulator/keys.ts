@@ -17,7 +17,7 @@ const faultReaders: { readonly [Key in keyof Faults]-?: (keys: ProgrammerKeys, k
   flaky: (keys, key) => keys.number(key, 1),
   flakyabove: (keys, key) => keys.frequency(key),
   loose: (keys, key) => keys.number(key, 1),
-  absent: (keys, key) => keys.number(key, 0, 0xff),
+  absent: (keys, key) => (/^(1|on|yes|true)$/i.test(keys.text(key) ?? '') ? 0xff : keys.number(key, 0, 0xff)),
   stuck: (keys, key) => keys.number(key),
   drop: (keys, key) => keys.number(key, 1),
   unplug: (keys, key) => keys.number(key, 1),
@@ -54,7 +54,7 @@ function badValue(key: string, problem: string, hint: string): UsageError {
 function hexBytes(keys: ProgrammerKeys, key: string): Buffer | undefined {
   const digits = keys.text(key)?.replace(/^0x/i, '');
   if (digits === undefined) return undefined;
-  if (/^([\da-f]{2}){1,32}$/i.test(digits)) return Buffer.from(digits, 'hex');
+  if (/^[\da-f]{1,64}$/i.test(digits)) return Buffer.from(digits.length % 2 ? `0${digits}` : digits, 'hex');
   throw badValue(key, 'takes 1 to 32 bytes in hex', `Give two digits for each byte, as ${key}=ef4018.`);
 }
 

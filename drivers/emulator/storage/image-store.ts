@@ -20,7 +20,7 @@ export class ImageStore implements ChipStore {
     private readonly image: string,
     private readonly chip: Chip,
   ) {
-    this.stateFile = new StateFile(`${image}.state`, chip.name);
+    this.stateFile = new StateFile(`${image}.state.json`, chip.name);
     if (existsSync(image)) this.saved = this.stateFile.load();
     else this.forgetEarlierChip();
   }
@@ -42,6 +42,12 @@ export class ImageStore implements ChipStore {
     this.writer.flush();
   }
 
+  /** Also stores what changes too often to be reported, such as the write-enable latch. */
+  flushAll(): void {
+    this.writer.flush();
+    this.stateWriter?.flush();
+  }
+
   close(): void {
     for (const fd of this.descriptors.splice(0)) closeSync(fd);
   }
@@ -52,7 +58,7 @@ export class ImageStore implements ChipStore {
 
   /** Deleting the image is how a user asks for a new chip, which must not inherit locks or another die's data. */
   private forgetEarlierChip(): void {
-    const otherDies = diesOf(this.chip).map((_, die) => this.pathOf(die));
-    for (const path of [this.stateFile.path, ...otherDies.slice(1)]) rmSync(path, { force: true });
+    this.stateFile.remove();
+    for (let die = 1; die < diesOf(this.chip).length; die++) rmSync(this.pathOf(die), { force: true });
   }
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { UsageError } from '../../../src/errors/index.js';
 import { checkVersion, damagedFile, replaceFile } from './files.js';
 import type { ChipState } from './store.js';
@@ -21,16 +21,13 @@ export class StateFile {
   private stored: string | undefined;
 
   constructor(
-    readonly path: string,
+    private readonly path: string,
     private readonly chip: string,
   ) {}
 
   load(): ChipState | undefined {
     if (!existsSync(this.path)) return undefined;
-    const { format, version, chip, sha256, state } = parse(readFileSync(this.path, 'utf8'));
-    if (format !== FORMAT) throw damagedFile(this.path);
-    checkVersion(this.path, version, VERSION);
-    if (!state || sha256 !== checksum(state)) throw damagedFile(this.path);
+    const { chip, sha256, state } = this.read();
     if (chip !== this.chip) {
       const message = `${this.path} holds the state of another part (${JSON.stringify(chip)}), not of a ${this.chip}.`;
       throw new UsageError('emulator-other-chip', message, {
@@ -47,6 +44,21 @@ export class StateFile {
     const document: StateDocument = { format: FORMAT, version: VERSION, chip: this.chip, sha256, state };
     replaceFile(this.path, (fd) => writeFileSync(fd, `${JSON.stringify(document)}\n`));
     this.stored = sha256;
+  }
+
+  /** A file that cannot be vouched for is refused, not deleted. */
+  remove(): void {
+    if (!existsSync(this.path)) return;
+    this.read();
+    rmSync(this.path);
+  }
+
+  private read(): Pick<Partial<StateDocument>, 'chip' | 'sha256' | 'state'> {
+    const { format, version, chip, sha256, state } = parse(readFileSync(this.path, 'utf8'));
+    if (format !== FORMAT) throw damagedFile(this.path);
+    checkVersion(this.path, version, VERSION);
+    if (!state || sha256 !== checksum(state)) throw damagedFile(this.path);
+    return { chip, sha256, state };
   }
 }
 
