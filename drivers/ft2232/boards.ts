@@ -46,7 +46,7 @@ export const BOARDS: Readonly<Record<string, Board>> = {
   'google-servo-v2': { ids: id(0x18d1, 0x5003) },
   'google-servo-v2-legacy': { ids: id(0x18d1, 0x5002) },
   flyswatter: { ids: [ftdi(0x6010)], low: [6, 7] },
-  'kt-link': { ids: [ftdi(0xbbe2)], low: [4, 12, 13, 14, 15], high: [5] },
+  'kt-link': { ids: [ftdi(0xbbe2)], low: [12, 13, 14], high: [5] },
 };
 
 /** The name of the board that a USB ID of its own gives away. */

@@ -37,7 +37,7 @@ export interface UsbPort {
 
 export type FaultKind = 'unavailable' | 'denied' | 'busy' | 'no-driver' | 'gone' | 'timeout' | 'failed';
 
-/** A failure as the bus reports it. `explain` turns it into an error for users. */
+/** A failure as the bus reports it. `explain.ts` turns it into an error for users. */
 export class UsbFault extends Error {
   readonly kind: FaultKind;
 

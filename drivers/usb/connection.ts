@@ -1,6 +1,6 @@
 import { ProgrammerError } from '../../src/errors/index.js';
-import type { UsbDevice, UsbPort } from './bus.js';
-import { explaining, isTimeout, silent, type Named } from './explain.js';
+import { UsbFault, type UsbDevice, type UsbPort } from './bus.js';
+import { explainRefusal, explainSilence, isTimeout, type Named } from './explain.js';
 import { Pipe } from './pipe.js';
 
 /** A bridge's protocol, for the life of one pipe. */
@@ -32,12 +32,15 @@ export class Connection<Protocol extends Session> {
     name: Named,
     newSession: (pipe: Pipe) => Protocol,
   ): Promise<Connection<Protocol>> {
-    const connection = new Connection(await explaining(name, device.claim(interfaceNumber)), name, newSession);
+    const port = await device.claim(interfaceNumber).catch((error: unknown) => {
+      throw error instanceof UsbFault ? explainRefusal(error, name) : error;
+    });
+    const connection = new Connection(port, name, newSession);
     try {
       await connection.session;
     } catch (error) {
       await connection.close();
-      throw isTimeout(error) ? silent(name, error) : error;
+      throw isTimeout(error) ? explainSilence(error, name) : error;
     }
     return connection;
   }

@@ -1,5 +1,5 @@
 import { ProgrammerError } from '../../src/errors/index.js';
-import { hexId, UsbFault, type FaultKind, type UsbId } from './bus.js';
+import { hexId, type UsbFault, type UsbId } from './bus.js';
 
 /** A device as messages name it. */
 export interface Named extends UsbId {
@@ -16,62 +16,69 @@ function permissionHint({ vendorId, productId }: UsbId): string {
   );
 }
 
-type Wording = readonly [code: string, message: string, hint: string];
+function explained(cause: unknown, code: string, message: string, hint: string): ProgrammerError {
+  return new ProgrammerError(code, message, { hint, cause });
+}
 
-function wording(kind: FaultKind, device: Named, detail: string): Wording {
+/** For a device that could not be opened or claimed. */
+export function explainRefusal(fault: UsbFault, device: Named): ProgrammerError {
   const { name } = device;
-  switch (kind) {
+  switch (fault.kind) {
     case 'denied':
-      return ['programmer-denied', `No permission to open the ${name}.`, permissionHint(device)];
+      return explained(fault, 'programmer-denied', `No permission to open the ${name}.`, permissionHint(device));
     case 'busy':
-      return [
+      return explained(
+        fault,
         'programmer-busy',
         `The ${name} is busy: something else has it open.`,
         'Close the other program, or wait for it to finish. Give each programmer only once.',
-      ];
+      );
     case 'no-driver':
-      return [
+      return explained(
+        fault,
         'programmer-no-driver',
         `The ${name} has no driver that libusb can use.`,
         'On Windows, bind the WinUSB driver to it, for instance with Zadig.',
-      ];
-    case 'timeout':
-      return [
-        'programmer-timeout',
-        `The ${name} does not answer (${detail}). ${CHIP_STATE}`,
-        'Replug it, without a hub if you can, and run the same command again.',
-      ];
+      );
     default:
-      return [
-        'programmer-lost',
-        `The ${name} ${kind === 'gone' ? 'was unplugged or lost power' : `failed (${detail})`}. ${CHIP_STATE}`,
-        'Check the cable, and that the board draws no more than the port can supply. Replug it and run the same command again.',
-      ];
+      return explained(
+        fault,
+        'programmer-not-found',
+        `The ${name} is listed, but cannot be opened (${fault.message}).`,
+        'Replug it. In a container or virtual machine, pass the device through (/dev/bus/usb).',
+      );
   }
 }
 
-export function explain(fault: UsbFault, device: Named): ProgrammerError {
-  const [code, message, hint] = wording(fault.kind, device, fault.message);
-  return new ProgrammerError(code, message, { hint, cause: fault });
+/** For a transfer that failed. */
+export function explainFailure(fault: UsbFault, { name }: Named): ProgrammerError {
+  if (fault.kind === 'timeout') {
+    return explained(
+      fault,
+      'programmer-timeout',
+      `The ${name} stopped answering (${fault.message}). ${CHIP_STATE}`,
+      'Replug it, without a hub if you can, and run the same command again.',
+    );
+  }
+  const what = fault.kind === 'gone' ? 'was unplugged or lost power' : `failed (${fault.message})`;
+  return explained(
+    fault,
+    'programmer-lost',
+    `The ${name} ${what}. ${CHIP_STATE}`,
+    'Check the cable, and that the board draws no more than the port can supply. Replug it and run the same command again.',
+  );
 }
 
-/** Anything but a fault of the bus is a bug, and passes through. */
-export async function explaining<Result>(device: Named, work: Promise<Result>): Promise<Result> {
-  try {
-    return await work;
-  } catch (error) {
-    throw error instanceof UsbFault ? explain(error, device) : error;
-  }
+/** For a bridge that never answered at all. */
+export function explainSilence(cause: unknown, { name }: Named): ProgrammerError {
+  return explained(
+    cause,
+    'programmer-silent',
+    `The ${name} does not answer. Nothing was sent to the chip.`,
+    'Replug it, without a hub if you can. If it stays silent, try another cable or port.',
+  );
 }
 
 export function isTimeout(error: unknown): boolean {
   return error instanceof ProgrammerError && error.code === 'programmer-timeout';
-}
-
-/** For a bridge that never answered at all. */
-export function silent(device: Named, cause: unknown): ProgrammerError {
-  return new ProgrammerError('programmer-silent', `The ${device.name} does not answer. Nothing was sent to the chip.`, {
-    hint: 'Replug it, without a hub if you can. If it stays silent, try another cable or port.',
-    cause,
-  });
 }

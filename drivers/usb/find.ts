@@ -1,7 +1,7 @@
 import { ProgrammerError, UsageError } from '../../src/errors/index.js';
 import type { FoundDevice, ProgrammerKeys } from '../../src/spi/driver.js';
 import { UsbFault, type UsbBus, type UsbDevice } from './bus.js';
-import { explain, type Named } from './explain.js';
+import { explainRefusal, type Named } from './explain.js';
 
 /** The devices that a driver is looking for. */
 export interface Family {
@@ -39,7 +39,7 @@ async function inspect(family: Family, device: UsbDevice): Promise<Candidate> {
     return { device, serial: await device.serial() };
   } catch (error) {
     if (!(error instanceof UsbFault)) throw error;
-    return { device, problem: explain(error, named(family, device)) };
+    return { device, problem: explainRefusal(error, named(family, device)) };
   }
 }
 

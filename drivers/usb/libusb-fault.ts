@@ -5,6 +5,7 @@ const KINDS: Readonly<Record<string, FaultKind>> = {
   LIBUSB_ERROR_ACCESS: 'denied',
   LIBUSB_ERROR_BUSY: 'busy',
   LIBUSB_ERROR_NOT_SUPPORTED: 'no-driver',
+  LIBUSB_ERROR_NOT_FOUND: 'no-driver',
   LIBUSB_ERROR_NO_DEVICE: 'gone',
   LIBUSB_TRANSFER_NO_DEVICE: 'gone',
   LIBUSB_ERROR_TIMEOUT: 'timeout',

@@ -7,8 +7,10 @@ import { LibusbPort } from './libusb-port.js';
 export const libusb: UsbBus = {
   async devices() {
     try {
+      // The package's main module would print a warning of its own.
+      const { INIT_ERROR } = (await import('usb/dist/usb/bindings.js')).default;
+      if (INIT_ERROR) throw new Error(`libusb failed to start, with error ${INIT_ERROR}`);
       const { usb } = await import('usb');
-      if (usb.INIT_ERROR) throw new Error(`libusb failed to start, with error ${usb.INIT_ERROR}`);
       return usb.getDeviceList().map((device) => adapt(device, usb.Transfer));
     } catch (error) {
       throw new UsbFault('unavailable', toFault(error).message.split('\n')[0] ?? '');

@@ -1,6 +1,6 @@
 import type { ProgrammerError } from '../../src/errors/index.js';
 import { UsbFault, type UsbPort } from './bus.js';
-import { explain, explaining, type Named } from './explain.js';
+import { explainFailure, type Named } from './explain.js';
 
 // Linux gives all programs together 16 MiB for pending transfers.
 const MAX_WRITE_BYTES = 64 * 1024;
@@ -42,7 +42,9 @@ export class Pipe {
   }
 
   control(request: number, value: number, index: number): Promise<void> {
-    return explaining(this.device, this.port.control(request, value, index));
+    return this.port.control(request, value, index).catch((error: unknown) => {
+      throw error instanceof UsbFault ? explainFailure(error, this.device) : error;
+    });
   }
 
   /** The data ends a transfer, so its last packet may be short. `sent` is called once the bridge has taken it all. */
@@ -90,7 +92,7 @@ export class Pipe {
 
   private fail(fault: UsbFault): void {
     if (this.failure) return;
-    this.failure = explain(fault, this.device);
+    this.failure = explainFailure(fault, this.device);
     clearInterval(this.watchdog);
     this.cancelled = this.port.cancel();
     for (const wait of this.waits) wait.reject(this.failure);
