@@ -31,6 +31,7 @@ export const adesto: Vendor = {
     { name: 'AT25XE161D', jedecId: '1f460c', size: 2 * MiB, voltage: V1_8_TO_3_3, family: 'qe-split', sources: ['ufprog', 'dediprog'] },
     { name: 'AT25FF321A', jedecId: '1f4708', size: 4 * MiB, voltage: V1_8_TO_3_3, family: 'qe-split', sources: ['ufprog', 'dediprog'] },
     { name: 'AT25DF021', jedecId: '1f4300', size: 256 * KiB, voltage: V3_3, family: 'at25df', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'AT26DF161', jedecId: '1f4600', size: 2 * MiB, voltage: V3_3, family: 'at25df', chipErase: undefined, sources: ['flashrom', 'dediprog'] },
     { name: 'AT26DF161A', jedecId: '1f4601', size: 2 * MiB, voltage: V3_3, family: 'at25df', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'AT25DF161', jedecId: '1f4602', size: 2 * MiB, voltage: V3_3, family: 'at25df', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'AT25DQ161', jedecId: '1f8600', size: 2 * MiB, voltage: V3_3, family: 'at25df', sources: ['flashrom', 'ufprog'] },

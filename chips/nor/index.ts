@@ -8,6 +8,7 @@ import { douqi } from './douqi.js';
 import { eon } from './eon.js';
 import { esi } from './esi.js';
 import { esmt } from './esmt.js';
+import { fmd } from './fmd.js';
 import { fudan } from './fudan.js';
 import { giantec } from './giantec.js';
 import { gigadevice } from './gigadevice.js';
@@ -60,4 +61,5 @@ export const norVendors: readonly Vendor[] = [
   douqi,
   cxf,
   intel,
+  fmd,
 ];

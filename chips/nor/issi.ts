@@ -44,6 +44,7 @@ export const issi: Vendor = {
     { name: 'IS25LQ016', jedecId: '9d1445', size: 2 * MiB, voltage: V2_5_TO_3_3, family: 'plain-qe6', sources: ['flashrom', 'ufprog'] },
     { name: 'PM25LQ020', jedecId: '7f9d42', size: 256 * KiB, voltage: V2_5_TO_3_3, family: 'plain-qe6', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'PM25LQ040', jedecId: '7f9d43', size: 512 * KiB, voltage: V2_5_TO_3_3, family: 'plain-qe6', sources: ['flashrom', 'dediprog'] },
+    { name: 'IS25LQ080C', jedecId: '7f9d44', size: MiB, voltage: V2_5_TO_3_3, family: 'plain-qe6', sources: ['ufprog'] },
     { name: 'PM25LQ016', jedecId: '7f9d45', size: 2 * MiB, voltage: V2_5_TO_3_3, family: 'plain-qe6', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'PM25LQ032C', aliases: ['IS25LQ032C'], jedecId: '7f9d46', size: 4 * MiB, voltage: V3_3, family: 'plain-qe6', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'PM25LD512', aliases: ['IS25CD512'], jedecId: '7f9d20', size: 64 * KiB, voltage: V3_3, family: 'plain', erasers: pmcErasers(32 * KiB), sources: ['flashrom', 'ufprog'] },

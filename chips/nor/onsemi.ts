@@ -14,5 +14,7 @@ export const onsemi: Vendor = {
     { name: 'LE25FU106B', jedecId: '621d', size: 128 * KiB, voltage: V2_5_TO_3_3, family: 'generic', idCommand: 0xab, erasers: erase32, sources: ['flashrom', 'dediprog'] },
     { name: 'LE25FU206', jedecId: '6244', size: 256 * KiB, voltage: V2_5_TO_3_3, family: 'generic', idCommand: 0xab, erasers: pmcErasers(64 * KiB), sources: ['flashrom', 'dediprog'] },
     { name: 'LE25FU406B', jedecId: '621e', size: 512 * KiB, voltage: V2_5_TO_3_3, family: 'generic', idCommand: 0xab, erasers: pmcErasers(64 * KiB), sources: ['flashrom', 'asprogrammer'] },
+    { name: 'LE25FW203A', jedecId: '621600', size: 256 * KiB, voltage: V3_3, family: 'plain-64k', sources: ['flashrom', 'dediprog'] },
+    { name: 'LE25FW403A', jedecId: '621100', size: 512 * KiB, voltage: V3_3, family: 'plain-64k', sources: ['flashrom', 'dediprog'] },
   ],
 };

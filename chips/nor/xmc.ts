@@ -29,6 +29,7 @@ export const xmc: Vendor = {
     { name: 'XM25QW256C', jedecId: '204219', size: 32 * MiB, voltage: V3_3, family: 'bp4-cmp-split', sources: ['ufprog', 'imsprog'] },
     { name: 'XM25QU256C', aliases: ['XM25QU256D'], jedecId: '204119', size: 32 * MiB, voltage: V1_8, family: 'bp4-cmp-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
     { name: 'XM25QU512C', aliases: ['XM25QU512D'], jedecId: '204120', size: 64 * MiB, voltage: V1_8, family: 'bp4-cmp-split', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'XM25RU256C', jedecId: '204419', size: 32 * MiB, voltage: V1_8, family: 'bp4-cmp-split', sources: ['flashrom', 'dediprog'] },
     { name: 'XM25QH32A', jedecId: '207016', size: 4 * MiB, voltage: V3_3, family: 'plain-bp4', sources: ['rockchip', 'imsprog'] },
     { name: 'XM25QH64A', jedecId: '207017', size: 8 * MiB, voltage: V3_3, family: 'plain-bp4', sources: ['flashrom', 'ufprog', 'u-boot'] },
     { name: 'XM25QH128A', jedecId: '207018', size: 16 * MiB, voltage: V3_3, family: 'plain-bp4', sources: ['flashrom', 'ufprog', 'u-boot'] },
