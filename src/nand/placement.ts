@@ -29,7 +29,12 @@ interface Run {
  * Lays sorted ranges on the chip. Under `skip` each starts at its physical offset and steps over the bad blocks
  * from there on, as U-Boot's `nand write` and mtd-utils' `nandwrite` do.
  */
-export function place(ranges: readonly ByteRange[], policy: Policy, bad: ReadonlySet<number>, geometry: Geometry): Placement {
+export function place(
+  ranges: readonly ByteRange[],
+  policy: Policy,
+  bad: ReadonlySet<number>,
+  geometry: Geometry,
+): Placement {
   const slots: Slot[] = [];
   const badBlocks: number[] = [];
   const runs = runsOf(ranges, geometry);
@@ -78,6 +83,9 @@ function noRoom(run: Run, limit: number, met: readonly number[], geometry: Geome
     'does-not-fit',
     `The data from ${at(run.first)} needs ${counted(run.last - run.first + 1, 'good block')}, but bad ${nameBlocks(badBlocks)} ` +
       `leave${badBlocks.length === 1 ? 's' : ''} ${limit - run.first - badBlocks.length} before ${obstacle}.`,
-    { hint: 'Leave room for bad blocks, or use --bad-blocks keep to hold positions, as for a whole-chip dump.', data: { badBlocks } },
+    {
+      hint: 'Leave room for bad blocks, or use --bad-blocks keep to hold positions, as for a whole-chip dump.',
+      data: { badBlocks },
+    },
   );
 }

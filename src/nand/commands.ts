@@ -1,0 +1,111 @@
+import type { CacheRead, NandChip } from '../../chips/schema/nand.js';
+import { splitRange } from '../image/ranges.js';
+import type { LaneCount, Lanes, SpiOperation } from '../spi/operation.js';
+import type { TransportLimits } from '../spi/transport.js';
+
+export const PROTECTION = 0xa0;
+export const CONFIGURATION = 0xb0;
+export const DIE_SELECT = 0xd0;
+
+export const BUSY = 0x01;
+export const ERASE_FAILED = 0x04;
+export const PROGRAM_FAILED = 0x08;
+
+export const WRITE_ENABLE: SpiOperation = { opcode: 0x06 };
+export const READ_STATUS = getFeature(0xc0);
+
+const LOAD_HEADER = 3;
+
+export function getFeature(address: number): SpiOperation {
+  return { opcode: 0x0f, address: { value: address, bytes: 1 }, read: 1 };
+}
+
+export function setFeature(address: number, value: number): SpiOperation {
+  return { opcode: 0x1f, address: { value: address, bytes: 1 }, write: Uint8Array.of(value) };
+}
+
+/** A register's reply as a number. A missing one reads as a floating line does. */
+export function byteOf(reply: Uint8Array | undefined): number {
+  return reply?.[0] ?? 0xff;
+}
+
+export function lanesOf(read: CacheRead): Lanes {
+  const [opcode = 1, address = 1, data = 1] = read.mode.split('-').map(Number) as LaneCount[];
+  return { opcode, address, data };
+}
+
+/** The operations that move pages between array, cache and host, as this part and this bridge take them. */
+export class PageCommands {
+  private readonly pagesPerDie: number;
+  private readonly lanes: Lanes | undefined;
+
+  constructor(
+    private readonly chip: NandChip,
+    private readonly limits: TransportLimits,
+    private readonly read: CacheRead,
+  ) {
+    this.pagesPerDie = chip.size / chip.pageSize / (chip.dies?.count ?? 1);
+    this.lanes = read.mode === '1-1-1' ? undefined : lanesOf(read);
+  }
+
+  /** The most pages that one continuous read can take; 0 where there is none. */
+  get continuousPages(): number {
+    const possible = this.chip.continuousRead && this.read.continuousClocks !== undefined;
+    return possible ? Math.floor(this.limits.maxRead / this.chip.pageSize) : 0;
+  }
+
+  dieOf(page: number): number {
+    return Math.floor(page / this.pagesPerDie);
+  }
+
+  pageRead(page: number): SpiOperation {
+    return this.atRow(0x13, page);
+  }
+
+  programExecute(page: number): SpiOperation {
+    return this.atRow(0x10, page);
+  }
+
+  blockErase(page: number): SpiOperation {
+    return this.atRow(0xd8, page);
+  }
+
+  cacheReads(page: number, column: number, length: number): SpiOperation[] {
+    const { opcode, dummyClocks } = this.read;
+    const bytes = this.chip.dummyBeforeColumn && (this.lanes?.address ?? 1) === 1 ? 3 : 2;
+    return [...splitRange({ offset: 0, length }, Math.min(length, this.limits.maxRead))].map((piece) => ({
+      opcode,
+      address: { value: this.column(page, column + piece.offset), bytes },
+      dummyClocks,
+      read: piece.length,
+      lanes: this.lanes,
+    }));
+  }
+
+  continuousRead(pages: number): SpiOperation {
+    const { opcode, continuousClocks } = this.read;
+    return { opcode, dummyClocks: continuousClocks, read: pages * this.chip.pageSize, lanes: this.lanes };
+  }
+
+  /** Give it a whole page with its spare area: not every part blanks the rest of the cache on a load. */
+  loads(page: number, data: Uint8Array): SpiOperation[] {
+    const quad = this.lanes?.data === 4;
+    const [first, further] = quad ? [0x32, 0x34] : [0x02, 0x84];
+    const most = Math.min(data.length, this.limits.maxWrite - LOAD_HEADER);
+    return [...splitRange({ offset: 0, length: data.length }, most)].map(({ offset, length }) => ({
+      opcode: offset === 0 ? first : further,
+      address: { value: this.column(page, offset), bytes: 2 },
+      write: data.subarray(offset, offset + length),
+      lanes: quad ? { opcode: 1, address: 1, data: 4 } : undefined,
+    }));
+  }
+
+  private atRow(opcode: number, page: number): SpiOperation {
+    return { opcode, address: { value: page % this.pagesPerDie, bytes: 3 } };
+  }
+
+  private column(page: number, column: number): number {
+    const { planeBit, pagesPerBlock } = this.chip;
+    return planeBit === undefined ? column : column | ((Math.floor(page / pagesPerBlock) & 1) << planeBit);
+  }
+}

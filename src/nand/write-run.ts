@@ -1,0 +1,161 @@
+import { ChipError, RefusedError, throwIfAborted, UsageError } from '../errors/index.js';
+import type { ChangeOptions } from '../flash/flash.js';
+import { ProgressMeter } from '../flash/progress.js';
+import type { WriteJournal } from '../flash/write-journal.js';
+import { counted } from '../text/format.js';
+import type { ArrayAccess } from './array-access.js';
+import { contentOf, holdsData, pagesToProgram, type BlockJob } from './block-job.js';
+import type { BlockWriter } from './block-writer.js';
+import type { PhysicalSpace } from './physical.js';
+import type { Slot } from './placement.js';
+import { readBack } from './read-back.js';
+import { shifted, spill } from './relocate.js';
+import { rescueBlock } from './rescue.js';
+import type { Surveyed } from './survey.js';
+
+const REPAIRS = 2;
+
+export interface RunSetting {
+  readonly access: ArrayAccess;
+  readonly writer: BlockWriter;
+  readonly space: PhysicalSpace;
+  readonly journal: WriteJournal;
+  readonly options: ChangeOptions;
+  readonly erasing: boolean;
+  /** Blocks whose bytes are, for now, only in the journal of an earlier run. */
+  readonly recovered: ReadonlySet<number>;
+  /** Places the image again. */
+  readonly place: () => Promise<readonly Slot[]>;
+  /** Throws if these jobs may not be done. */
+  readonly check: (changing: readonly BlockJob[], all: readonly BlockJob[]) => Promise<void>;
+}
+
+/** Carries out the jobs, deals with blocks that fail, and reads back. */
+export class WriteRun {
+  readonly failedBlocks: number[] = [];
+  /** The jobs that were carried out, on the blocks where they ended up. */
+  readonly written = new Set<BlockJob>();
+  repairedPages = 0;
+  private jobs: BlockJob[];
+  private readonly done: Set<BlockJob>;
+  /** It is thrown once all that can be done has been done and read back. */
+  private failure: ChipError | undefined;
+
+  constructor(
+    private readonly setting: RunSetting,
+    surveyed: readonly Surveyed[],
+  ) {
+    this.jobs = surveyed.map(({ job }) => job);
+    this.done = new Set(surveyed.flatMap(({ job, done }) => (done ? [job] : [])));
+  }
+
+  async run(): Promise<void> {
+    const { access, options, journal } = this.setting;
+    for (let round = 0; ; round++) {
+      const fresh = await this.writePending();
+      const checked = fresh.filter(({ kept }) => options.verify !== false || kept.length > 0);
+      const wrong = await readBack(access, checked, options);
+      const [first] = wrong;
+      if (!first) break;
+      if (round === REPAIRS) {
+        journal.keptIsSafe = wrong.every(({ keptIsRight }) => keptIsRight);
+        throw first.error;
+      }
+      for (const { job, pages } of wrong) {
+        this.done.delete(job);
+        this.repairedPages += pages;
+        access.device.link.warn(
+          `${counted(pages, 'page')} of block ${job.block} read back wrong; writing the block again.`,
+        );
+      }
+    }
+    journal.keptIsSafe = true;
+    if (this.failure) throw this.failure;
+  }
+
+  /** Gives the jobs that it did. */
+  private async writePending(): Promise<BlockJob[]> {
+    const { access, writer, options, erasing } = this.setting;
+    const { geometry } = access;
+    const pending = (): BlockJob[] => this.jobs.filter((job) => !this.done.has(job));
+    const meter = new ProgressMeter(options, erasing ? 'erase' : 'write', pending().length * geometry.blockBytes);
+    const fresh = new Set<BlockJob>();
+    for (let [job] = pending(); job; [job] = pending()) {
+      throwIfAborted(options.signal);
+      if (await writer.rewrite(job.block, pagesToProgram(job, geometry), job.mode)) {
+        for (const set of [this.done, this.written, fresh]) set.add(job);
+        meter.advance(geometry.blockBytes);
+      } else {
+        await this.retire(job);
+      }
+    }
+    meter.finish();
+    for (const job of this.written) if (!this.jobs.includes(job)) this.written.delete(job);
+    return this.jobs.filter((job) => fresh.has(job));
+  }
+
+  /** The block is marked only once its bytes are safe elsewhere, as a later run will not look at a marked block. */
+  private async retire(job: BlockJob): Promise<void> {
+    const { access, writer, options, erasing } = this.setting;
+    const { block } = job;
+    this.failedBlocks.push(block);
+    access.markers.bad.add(block);
+    const moving = access.policy === 'skip' && job.nominal !== undefined;
+    const obstacle = moving ? await this.moveOn() : undefined;
+    const rescued = moving && !obstacle ? undefined : await this.giveUp(job);
+
+    await writer.markBad(block, job.mode);
+    const marked = (await access.markers.marked([block])).length > 0;
+    const news = `Block ${block} failed to erase or program, and ${marked ? 'is now marked bad' : 'could not be marked bad'}.`;
+    const refusing = options.badBlocks === 'fail';
+    if (marked && !refusing && !obstacle && !rescued) {
+      const outcome = moving ? ' Its data moves on to the next good block.' : ' Its part of the image is left out.';
+      access.device.link.warn(erasing ? news : news + outcome);
+      return;
+    }
+    const saved = rescued && `It held bytes outside the image, so it is saved, with its spare area, in ${rescued}`;
+    this.fail([news, obstacle, saved].filter(Boolean).join(' '));
+    if (!erasing && (refusing || obstacle !== undefined || !marked)) this.stop();
+  }
+
+  /** Gives the reason if the data cannot move on. */
+  private async moveOn(): Promise<string | undefined> {
+    const { access, journal, space, place, check } = this.setting;
+    const isNew = (job: BlockJob): boolean => !this.jobs.includes(job);
+    let jobs: BlockJob[];
+    try {
+      jobs = shifted(this.jobs, await place());
+      await check(jobs.filter(isNew), jobs);
+    } catch (error) {
+      if (!(error instanceof UsageError || error instanceof RefusedError)) throw error;
+      return `The image cannot move on past it: ${error.message.replace(' Nothing was changed.', '')}`;
+    }
+    const known = new Set(this.jobs.map(({ block }) => block));
+    for (const [index, job] of jobs.entries()) if (!known.has(job.block)) jobs[index] = await spill(access, job);
+    await journal.keep(space.keptBy(jobs.filter(isNew)));
+    this.jobs = jobs;
+    return undefined;
+  }
+
+  /** Gives the file that now holds the job's kept bytes, if it has any. */
+  private async giveUp(job: BlockJob): Promise<string | undefined> {
+    const { device, geometry } = this.setting.access;
+    this.jobs = this.jobs.filter((other) => other !== job);
+    return holdsData(job.kept) ? rescueBlock(device, job.block, contentOf(job, geometry)) : undefined;
+  }
+
+  /** Drops the jobs not yet begun, but for those that bytes depend on. */
+  private stop(): void {
+    const { recovered } = this.setting;
+    const owed = (job: BlockJob): boolean =>
+      recovered.has(job.block) || (this.failedBlocks.length > 1 && holdsData(job.kept));
+    this.jobs = this.jobs.filter((job) => this.done.has(job) || this.written.has(job) || owed(job));
+  }
+
+  private fail(message: string): void {
+    this.failure = new ChipError('block-failed', this.failure ? `${this.failure.message} ${message}` : message, {
+      hint: 'Blocks wear out. "nand bad-blocks" lists the marked ones, and --bad-blocks skip works around them where there is room.',
+      data: { failedBlocks: this.failedBlocks },
+    });
+  }
+}
