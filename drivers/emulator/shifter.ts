@@ -3,6 +3,8 @@ import { bitsPerClock, drive, IDLE_CLOCK, sameWidth, sample, SINGLE } from './li
 
 export type Decoder = Pick<EmulatedDie, 'opcodeWidth' | 'implied' | 'decode'>;
 
+const NO_DATA = new Uint8Array(0);
+
 type Phase = 'opcode' | 'address' | 'mode' | 'dummy' | 'data' | 'deaf';
 
 /**
@@ -67,7 +69,7 @@ export class Shifter {
     this.phase = 'deaf';
     if (phase === 'deaf' || phase === 'opcode' || phase === 'address') return false;
     if (!instruction.output && (phase !== 'data' || this.bits > 0)) return false;
-    const sent = this.data.subarray(0, instruction.output ? 0 : this.position);
+    const sent = instruction.output || this.position === 0 ? NO_DATA : this.data.subarray(0, this.position);
     return instruction.execute?.(this.address, sent, replied) ?? true;
   }
 

@@ -10,6 +10,8 @@ const SLOWEST_CLOCK = 1000;
 /** Real time for which batches may run before signals, timers and progress bars get a turn. */
 const TIME_SLICE_MILLIS = 10;
 const NO_REPLY = new Uint8Array(0);
+/** One for each length of opcode or address, used again and again. */
+const HEADERS = [0, 1, 2, 3, 4].map((length) => new Uint8Array(length));
 
 export interface EmulatorTransportOptions {
   /** A clock in Hz that counts as the user's choice, and so is not changed. */
@@ -105,7 +107,7 @@ function operate(chip: EmulatedChip, operation: SpiOperation): Uint8Array {
 }
 
 function bigEndian(value: number, length: number): Uint8Array {
-  const bytes = new Uint8Array(length);
+  const bytes = HEADERS[length] ?? new Uint8Array(length);
   for (let index = 0; index < length; index++) bytes[index] = value >>> (8 * (length - 1 - index));
   return bytes;
 }

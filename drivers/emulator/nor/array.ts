@@ -5,6 +5,7 @@ const TEAR_STEP = 64 * 1024;
 /** The NOR cells. Where there are fewer than the ID claims, the upper address bits go nowhere. */
 export class NorArray {
   readonly cells: Cells;
+  private scratch = new Uint8Array(0);
 
   constructor(
     size: number,
@@ -28,12 +29,14 @@ export class NorArray {
   /** Clears the bits that are clear in `data`, or only some of them. The range lies within a page. */
   program(address: number, data: Uint8Array, whole: boolean): void {
     const offset = address % this.cells.size;
-    const before = new Uint8Array(Math.min(data.length, this.cells.size - offset));
-    this.cells.read(offset, before);
-    const after = whole ? before : before.slice();
+    const length = Math.min(data.length, this.cells.size - offset);
+    if (this.scratch.length !== length) this.scratch = new Uint8Array(length);
+    const cells = this.scratch;
+    this.cells.read(offset, cells);
+    const cleared = whole ? data : this.context.random.between(cells, data);
     const stuck = (this.context.faults.stuck ?? -1) - offset;
-    for (let at = 0; at < after.length; at++) if (at !== stuck) after[at] = (after[at] ?? 0) & (data[at] ?? 0xff);
-    this.cells.write(offset, whole ? after : this.context.random.between(before, after));
+    for (let at = 0; at < length; at++) if (at !== stuck) cells[at] = (cells[at] ?? 0) & (cleared[at] ?? 0xff);
+    this.cells.write(offset, cells);
   }
 
   /** Sets all the bits of a block, or only some of them. */
@@ -52,7 +55,8 @@ export class NorArray {
 
 /** The page buffer after `data` has come in from `start` on: it wraps, and later bytes replace earlier ones. */
 export function pageBuffer(size: number, start: number, data: Uint8Array): Uint8Array {
-  if (start === 0 && data.length === size) return data.slice();
+  // A Buffer comes from a pool, at a fraction of the cost of a Uint8Array.
+  if (start === 0 && data.length === size) return Buffer.from(data);
   const page = new Uint8Array(size).fill(0xff);
   for (let at = Math.max(0, data.length - size); at < data.length; at++) page[(start + at) % size] = data[at] ?? 0xff;
   return page;

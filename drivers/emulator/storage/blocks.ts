@@ -14,3 +14,8 @@ export function forEachBlock(
     done += end - start;
   }
 }
+
+/** Most writes lie within one block, and need no view of their own. */
+export function part(data: Uint8Array, start: number, length: number): Uint8Array {
+  return length === data.length ? data : data.subarray(start, start + length);
+}

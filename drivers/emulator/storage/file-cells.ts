@@ -1,6 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import type { Cells } from '../die.js';
-import { BLOCK, forEachBlock } from './blocks.js';
+import { BLOCK, forEachBlock, part } from './blocks.js';
 import type { Flushable, WriteBehind } from './write-behind.js';
 
 const CACHED_BLOCKS = 8;
@@ -34,7 +34,7 @@ export class FileCells implements Cells, Flushable {
 
   write(offset: number, data: Uint8Array): void {
     forEachBlock(offset, data.length, (number, start, end, done) => {
-      this.change(number, start, end).set(data.subarray(done, done + end - start), start);
+      this.change(number, start, end).set(part(data, done, end - start), start);
     });
   }
 

@@ -1,5 +1,5 @@
 import type { Cells } from '../die.js';
-import { BLOCK, forEachBlock } from './blocks.js';
+import { BLOCK, forEachBlock, part } from './blocks.js';
 
 /** A blank block takes no memory. */
 export class MemoryCells implements Cells {
@@ -18,7 +18,7 @@ export class MemoryCells implements Cells {
   write(offset: number, data: Uint8Array): void {
     forEachBlock(offset, data.length, (number, start, end, done) => {
       const block = this.blocks.get(number) ?? new Uint8Array(BLOCK).fill(0xff);
-      block.set(data.subarray(done, done + end - start), start);
+      block.set(part(data, done, end - start), start);
       this.blocks.set(number, block);
     });
   }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { ChipDatabase } from '../../../../src/database/database.js';
 import { chipFromSfdp } from '../../../../src/sfdp/chip.js';
 import { readSfdp } from '../../../../src/sfdp/sfdp.js';
 import { bytes, norEntry, pins } from '../pins.js';
@@ -47,4 +48,20 @@ test("the host's parser finds the 4-byte opcodes and the uneven map", async () =
   const sfdp = await parse(norEntry({ size: 256 * MiB, erasers, addressing: { opcodes: true }, sfdp: true }));
   expect(sfdp.problems).toEqual([]);
   expect(chipFromSfdp('aa4014', sfdp)).toMatchObject({ size: 256 * MiB, erasers, addressing: { opcodes: true } });
+});
+
+test('the tables of every entry are sound, and give its size and only erases that it has', async () => {
+  const entries = new ChipDatabase().dies.filter((entry) => entry.kind === 'nor' && entry.sfdp);
+  expect(entries.length).toBeGreaterThan(100);
+  for (const entry of entries) {
+    const sfdp = await parse(entry);
+    const { size, erasers } = chipFromSfdp(entry.jedecId, sfdp);
+    const has = (found) => entry.erasers.some((own) => own.opcode === found.opcode && own.size === found.size);
+    expect([entry.name, sfdp.problems, size, erasers.length > 0 && erasers.every(has)]).toEqual([
+      entry.name,
+      [],
+      entry.size,
+      true,
+    ]);
+  }
 });
