@@ -1,2 +1,4 @@
 #!/usr/bin/env node
-export {};
+import { runAsProcess } from '../src/cli/process.js';
+
+await runAsProcess();

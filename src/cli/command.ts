@@ -9,6 +9,8 @@ export interface Report {
   readonly text: readonly string[];
   /** The text is what was asked for, not news of a job done, so `--quiet` keeps it. */
   readonly isAnswer?: boolean;
+  /** The command failed all the same, as when one unit of several does. This error sets the exit code. */
+  readonly failure?: unknown;
 }
 
 /** Runs a command's body, prints its report or its error, and sets the exit code. Call it from `.action()`. */

@@ -21,7 +21,7 @@ export interface Change {
 
 export interface PreparedChange {
   readonly result: ChangeResult;
-  /** Physical ranges that it may alter. */
+  /** Physical ranges that it may alter. They grow if data has to move on past a block that fails. */
   readonly touched: readonly ByteRange[];
   /** Bytes outside the image that the plan erases, with the recovered ones, at physical addresses. */
   readonly kept: Image;
@@ -54,7 +54,7 @@ export async function changeChip(target: ChangeTarget, change: Change, options: 
   const journal = new WriteJournal(target, prepared.touched, { request, protection, path: unfinished?.path });
   await journal.begin(prepared.kept);
   const result = await executeUnprotected(target, prepared, journal, protection, ranges);
-  await checkOutside?.();
+  await checkOutside?.(prepared.touched);
   return result;
 }
 

@@ -1,4 +1,4 @@
-import type { IoMode } from '../../chips/schema/nor-features.js';
+import type { IoChoice } from '../../chips/schema/nor-features.js';
 import type { Image } from '../image/image.js';
 import type { ByteRange } from '../image/ranges.js';
 import type { Otp, Protection, Registers } from './features.js';
@@ -25,7 +25,7 @@ export interface AccessOptions {
   /** Stops after the operation in flight, with an `InterruptedError`. */
   readonly signal?: AbortSignal;
   /** The lanes to use, on a transport that has them. */
-  readonly io?: IoMode;
+  readonly io?: IoChoice;
   /** NAND: each page is followed by its spare area, and offsets and lengths count it. */
   readonly oob?: boolean;
   /** NAND: `false` turns on-die ECC off. */

@@ -1,5 +1,5 @@
 import { MismatchError, throwIfAborted } from '../errors/index.js';
-import { mergeRanges, splitRange, type ByteRange } from '../image/ranges.js';
+import { intersect, mergeRanges, splitRange, type ByteRange } from '../image/ranges.js';
 import { sha256 } from '../journal/record.js';
 import { formatRange } from '../text/format.js';
 import type { AccessOptions } from './flash.js';
@@ -8,12 +8,12 @@ import type { ChangeTarget } from './target.js';
 
 const WINDOW = 2 ** 16;
 
-/** Takes digests of the ranges now, and gives a check that throws if they have changed since. */
+/** Takes digests of the ranges now, and gives a check that throws if they have changed since, bar the exceptions. */
 export async function watchRanges(
   target: ChangeTarget,
   ranges: readonly ByteRange[],
   options: AccessOptions,
-): Promise<() => Promise<void>> {
+): Promise<(except: readonly ByteRange[]) => Promise<void>> {
   const windows = ranges.flatMap((range) => [...splitRange(range, WINDOW)]);
   const digests = async (phase: 'read' | 'verify'): Promise<string[]> => {
     const meter = new ProgressMeter(options, phase, windows);
@@ -26,9 +26,13 @@ export async function watchRanges(
     return result;
   };
   const before = await digests('read');
-  return async () => {
+  return async (except) => {
     const after = await digests('verify');
-    const mismatches = mergeRanges(windows.filter((_, index) => before[index] !== after[index]));
+    const mismatches = mergeRanges(
+      windows.filter(
+        (window, index) => before[index] !== after[index] && !except.some((range) => intersect(range, window)),
+      ),
+    );
     if (mismatches.length === 0) return;
     throw new MismatchError(
       'outside-changed',

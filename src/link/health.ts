@@ -28,6 +28,14 @@ export class LinkHealth {
     return (this.change = this.change.then(() => this.react(hz)));
   }
 
+  /** For a new chip in the socket, whose contact owes nothing to the last one's. */
+  forget(): void {
+    this.errors = 0;
+    this.noisy = false;
+    this.firstFailingHz = undefined;
+    this.change = Promise.resolve();
+  }
+
   /** Goes no faster than `hz`, if the speed is ours to choose. */
   async limitClock(hz: number): Promise<void> {
     const clock = this.clock();

@@ -1,3 +1,30 @@
-import type { AddCommand } from '../command.js';
+import { totalLength } from '../../image/ranges.js';
+import { formatSize } from '../../text/format.js';
+import { addAccessOptions, addRangeOptions, chosenRanges, parseAccess, parseRange, type AccessFlags, type RangeFlags } from '../access-options.js';
+import { examples, type AddCommand } from '../command.js';
+import { comparisonReport } from '../comparison.js';
+import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
 
-export const addBlankCheck: AddCommand = () => undefined;
+export const addBlankCheck: AddCommand = (program, run) => {
+  addAccessOptions(addRegionOptions(addRangeOptions(program.command('blank-check'))))
+    .description('check that every byte is FF')
+    .addHelpText('after', examples('spiprog -p ft2232 blank-check --offset 1M'))
+    .action((flags: RangeFlags & RegionFlags & AccessFlags) =>
+      run(async (context) => {
+        const range = parseRange(flags);
+        const access = parseAccess(flags);
+        const selection = await loadSelection(flags);
+        return context.onEachUnit((unit) =>
+          unit.withFlash(async (flash) => {
+            const ranges = await chosenRanges(flash, range, selection, access);
+            return comparisonReport(await flash.blankCheck(ranges, { ...access, ...unit.watch }), {
+              same: `Checked ${formatSize(totalLength(ranges))}: ${flash.chip.name} is blank there.`,
+              differs: 'is not blank',
+              code: 'not-blank',
+              hint: '"spiprog erase" with the same range blanks it.',
+            });
+          }),
+        );
+      }),
+    );
+};

@@ -1,3 +1,39 @@
-import type { AddCommand } from '../command.js';
+import { UsageError } from '../../errors/index.js';
+import { totalLength } from '../../image/ranges.js';
+import { formatSize } from '../../text/format.js';
+import { addRangeOptions, chosenRanges, parseRange, type RangeFlags } from '../access-options.js';
+import { addChangeOptions, backupStep, changeReport, parseChange, type ChangeFlags } from '../change-options.js';
+import { examples, type AddCommand } from '../command.js';
+import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
 
-export const addErase: AddCommand = () => undefined;
+type Flags = RangeFlags & RegionFlags & ChangeFlags & { readonly all?: boolean };
+
+export const addErase: AddCommand = (program, run) => {
+  addChangeOptions(addRegionOptions(addRangeOptions(program.command('erase')).option('--all', 'the whole chip')))
+    .description('erase a range, regions or the whole chip')
+    .addHelpText('after', examples('spiprog -p ft2232 erase --offset 1M --length 64K', 'spiprog -p ft2232 erase --all'))
+    .action((flags: Flags) =>
+      run(async (context) => {
+        checkExtent(flags);
+        const range = parseRange(flags);
+        const options = parseChange(flags, context);
+        const selection = await loadSelection(flags);
+        return context.onEachUnit((unit) =>
+          unit.withProgrammer(async (programmer) => {
+            const flash = await unit.identify(programmer);
+            const ranges = await chosenRanges(flash, range, selection, options);
+            const beforeChange = backupStep(flags.backup, flash, unit, options);
+            const result = await flash.erase(ranges, { ...options, ...unit.watch, beforeChange });
+            return changeReport(result, options, `Blanked ${formatSize(totalLength(ranges))} of ${flash.chip.name}`);
+          }),
+        );
+      }),
+    );
+};
+
+function checkExtent({ all = false, offset, length, region }: Flags): void {
+  if (all !== ((offset ?? length ?? region) !== undefined)) return;
+  throw new UsageError('bad-usage', all ? '--all cannot be combined with a range or a region.' : 'erase needs to be told what to erase.', {
+    hint: 'Give --offset and --length, or --region, or --all.',
+  });
+}

@@ -1,3 +1,49 @@
-import type { AddCommand } from '../command.js';
+import type { Comparison } from '../../flash/flash.js';
+import { coveredRanges } from '../../image/image.js';
+import { totalLength } from '../../image/ranges.js';
+import { formatSize } from '../../text/format.js';
+import { addAccessOptions, parseAccess, type AccessFlags } from '../access-options.js';
+import { examples, type AddCommand, type Report } from '../command.js';
+import { comparisonReport } from '../comparison.js';
+import { imagesByDie, joinReports, type DieImage } from '../die-images.js';
+import { addInputOptions, loadInputs, type InputFlags } from '../inputs.js';
+import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
 
-export const addVerify: AddCommand = () => undefined;
+export const addVerify: AddCommand = (program, run) => {
+  addAccessOptions(addRegionOptions(addInputOptions(program.command('verify'))))
+    .description('compare the chip with files')
+    .argument('[files...]', 'FILE, FILE@OFFSET or FILE@dieN[:OFFSET]; - is stdin')
+    .addHelpText('after', examples('spiprog -p ft2232 verify firmware.bin', 'spiprog -p ft2232 verify fs.img@1M --json'))
+    .action((files: string[], flags: InputFlags & RegionFlags & AccessFlags) =>
+      run(async (context) => {
+        const access = parseAccess(flags);
+        const selection = await loadSelection(flags, 'in');
+        const inputs = await loadInputs(files, flags, context.stdin);
+        return context.onEachUnit((unit) =>
+          unit.withProgrammer(async (programmer) => {
+            const targets = await imagesByDie(context, unit, programmer, { inputs, selection, access });
+            for (const { flash } of targets) unit.tellOfUnfinishedWrite(flash);
+            return verify(targets);
+          }),
+        );
+      }),
+    );
+};
+
+async function verify(targets: readonly DieImage[]): Promise<Report> {
+  const reports: Report[] = [];
+  const mismatches: (Comparison['mismatches'][number] & { die: number })[][] = [];
+  for (const { flash, image, access } of targets) {
+    const comparison = await flash.verify(image, access);
+    if (targets.length > 1) mismatches.push(comparison.mismatches.map((range) => ({ ...range, die: flash.die })));
+    reports.push(
+      comparisonReport(comparison, {
+        same: `Verified ${formatSize(totalLength(coveredRanges(image)))}: ${flash.chip.name} matches.`,
+        differs: `differs from the image${targets.length > 1 ? ` on die ${flash.die}` : ''}`,
+        code: 'contents-differ',
+        hint: 'Check the file and its offset. "spiprog write" with the same arguments rewrites only what differs.',
+      }),
+    );
+  }
+  return joinReports(targets, reports, { mismatches: mismatches.flat() });
+}

@@ -1,3 +1,58 @@
-import type { AddCommand } from '../command.js';
+import type { ChangeOptions } from '../../flash/flash.js';
+import { coveredRanges } from '../../image/image.js';
+import { totalLength } from '../../image/ranges.js';
+import { writeTogether } from '../../programmer/write-together.js';
+import { formatAddress, formatSize } from '../../text/format.js';
+import { addChangeOptions, backupStep, changeReport, parseChange, type ChangeFlags } from '../change-options.js';
+import { examples, type AddCommand, type Report } from '../command.js';
+import { imagesByDie, joinReports, type DieImage } from '../die-images.js';
+import { addInputOptions, loadInputs, type InputFlags } from '../inputs.js';
+import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
+import type { Unit } from '../unit.js';
 
-export const addWrite: AddCommand = () => undefined;
+type Flags = InputFlags & RegionFlags & ChangeFlags;
+
+export const addWrite: AddCommand = (program, run) => {
+  addChangeOptions(addRegionOptions(addInputOptions(program.command('write'))))
+    .description('write files to the chip, keeping every other byte')
+    .argument('[files...]', 'FILE, FILE@OFFSET or FILE@dieN[:OFFSET]; - is stdin')
+    .addHelpText('after', examples('spiprog -p ft2232 write firmware.bin', 'spiprog -p ch341a write boot.bin@0 app.hex fs.img@1M --backup before.bin', 'spiprog -p ch341a write coreboot.rom --layout ifd --region bios'))
+    .action((files: string[], flags: Flags) =>
+      run(async (context) => {
+        const options = parseChange(flags, context);
+        const selection = await loadSelection(flags, 'in');
+        const inputs = await loadInputs(files, flags, context.stdin);
+        return context.onEachUnit((unit) =>
+          unit.withProgrammer(async (programmer) => {
+            const targets = await imagesByDie(context, unit, programmer, { inputs, selection, access: options });
+            if (selection.regions.length === 0) for (const target of targets) tellIfShort(target, unit);
+            return write(targets, options, flags.backup, unit);
+          }),
+        );
+      }),
+    );
+};
+
+async function write(targets: readonly DieImage[], options: ChangeOptions, backup: string | undefined, unit: Unit): Promise<Report> {
+  const results = await writeTogether(
+    targets.map(({ flash, image, access }, index) => {
+      const path = backup !== undefined && index > 0 ? `${backup}.die${flash.die}` : backup;
+      return { flash, image, options: { ...access, beforeChange: backupStep(path, flash, unit, access) } };
+    }),
+  );
+  const reports = results.map((result, index) => {
+    const { image = [], flash } = targets[index] ?? {};
+    const size = formatSize(totalLength(coveredRanges(image)));
+    return changeReport(result, options, `Wrote ${size} to ${flash?.chip.name} at ${formatAddress(image[0]?.offset ?? 0)}`);
+  });
+  const sum = (key: 'erasedBytes' | 'programmedBytes'): number => results.reduce((total, result) => total + result[key], 0);
+  return joinReports(targets, reports, { erasedBytes: sum('erasedBytes'), programmedBytes: sum('programmedBytes') });
+}
+
+/** Other tools refuse or pad a short image, so someone who gave no offset may expect either. */
+function tellIfShort({ flash, inputs, access }: DieImage, unit: Unit): void {
+  const [input] = inputs;
+  const capacity = flash.capacity(access);
+  if (!input || inputs.length > 1 || input.format !== 'bin' || input.offset !== undefined || input.bytes.length >= capacity) return;
+  unit.warn(`${input.name} (${formatSize(input.bytes.length)}) is smaller than the chip (${formatSize(capacity)}). It goes at offset 0, and the rest is kept.`);
+}

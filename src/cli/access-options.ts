@@ -1,0 +1,65 @@
+import { Option, type Command } from 'commander';
+import { UsageError } from '../errors/index.js';
+import { requestedRange } from '../flash/fit.js';
+import type { AccessOptions, NandFindings } from '../flash/flash.js';
+import { mergeRanges, type ByteRange } from '../image/ranges.js';
+import { regionsFor, type Selection } from '../layout/select.js';
+import { chipSource } from '../layout/source.js';
+import { parseIoMode } from '../nor-features/io-names.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import { counted } from '../text/format.js';
+import { parseNumber } from '../text/numbers.js';
+
+/** As typed. */
+export interface AccessFlags {
+  readonly io?: string;
+  readonly oob?: boolean;
+  readonly ecc?: boolean;
+  readonly badBlocks?: AccessOptions['badBlocks'];
+}
+
+export interface RangeFlags {
+  readonly offset?: string;
+  readonly length?: string;
+  readonly region?: readonly string[];
+}
+
+export function addAccessOptions(command: Command): Command {
+  return command
+    .option('--io <mode>', 'NOR: dual, dual-io, quad, quad-io, qpi, dtr, or lanes as 1-4-4')
+    .option('--oob', 'NAND: each page is followed by its spare area')
+    .option('--no-ecc', 'NAND: turn on-die ECC off')
+    .addOption(new Option('--bad-blocks <policy>', 'NAND: what to do at a bad block (default: skip)').choices(['skip', 'keep', 'fail']));
+}
+
+export function parseAccess({ io, oob, ecc, badBlocks }: AccessFlags): AccessOptions {
+  return { io: io === undefined ? undefined : parseIoMode(io), oob, ecc: ecc === false ? false : undefined, badBlocks };
+}
+
+export function addRangeOptions(command: Command): Command {
+  return command.option('--offset <offset>', 'where to start (default: 0)').option('--length <length>', 'how many bytes (default: to the end)');
+}
+
+export function parseRange({ offset, length, region }: RangeFlags): Partial<ByteRange> {
+  if (region && (offset ?? length) !== undefined) {
+    throw new UsageError('range-and-region', '--region cannot be combined with --offset or --length.', { hint: 'Give one or the other.' });
+  }
+  return {
+    offset: offset === undefined ? undefined : parseNumber(offset, '--offset'),
+    length: length === undefined ? undefined : parseNumber(length, '--length'),
+  };
+}
+
+/** The regions if any were named, and otherwise the range. */
+export async function chosenRanges(flash: FlashChip, range: Partial<ByteRange>, selection: Selection, access: AccessOptions): Promise<ByteRange[]> {
+  const regions = await regionsFor(chipSource(flash.quietly, access), selection);
+  return regions.length > 0 ? mergeRanges(regions) : [requestedRange(range, flash.capacity(access))];
+}
+
+export function describeFindings({ badBlocks = [], failedBlocks = [], correctedPages = 0 }: NandFindings): string[] {
+  return [
+    ...(badBlocks.length > 0 ? [`Bad blocks: ${badBlocks.join(', ')}.`] : []),
+    ...(failedBlocks.length > 0 ? [`Failed during this run, and now marked bad: ${failedBlocks.join(', ')}.`] : []),
+    ...(correctedPages > 0 ? [`ECC corrected errors in ${counted(correctedPages, 'page')}.`] : []),
+  ];
+}

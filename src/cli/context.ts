@@ -1,0 +1,102 @@
+import { addAbortSignal } from 'node:stream';
+import { drivers } from '../../drivers/index.js';
+import type { ChipDatabase } from '../database/database.js';
+import { UsageError } from '../errors/index.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import { listAttached, loadDatabase } from '../programmer/open.js';
+import type { Programmer } from '../programmer/programmer.js';
+import { parseSpec } from '../programmer/spec.js';
+import type { FoundDevice } from '../spi/driver.js';
+import { formatTable } from '../text/format.js';
+import type { Report } from './command.js';
+import { runGang } from './gang.js';
+import type { Io } from './io.js';
+import type { GlobalOptions } from './program.js';
+import type { Terminal } from './terminal.js';
+import { Unit } from './unit.js';
+
+/** What a command works with. */
+export class Context {
+  /** The only unit, where there is just one. */
+  readonly unit: Unit;
+  private readonly specs: readonly string[];
+
+  constructor(
+    readonly options: GlobalOptions,
+    readonly io: Io,
+    readonly terminal: Terminal,
+  ) {
+    this.specs = options.programmer ?? (io.env.SPIPROG_PROGRAMMER ? [io.env.SPIPROG_PROGRAMMER] : []);
+    this.unit = new Unit(this, this.specs[0] ?? '');
+  }
+
+  get signal(): AbortSignal | undefined {
+    return this.io.signal;
+  }
+
+  get hasProgrammer(): boolean {
+    return this.specs.length > 0;
+  }
+
+  /** It is opened only if it is read, and an interrupt ends the wait for it. */
+  get stdin(): AsyncIterable<Uint8Array> {
+    const { io } = this;
+    return { [Symbol.asyncIterator]: () => (io.signal ? addAbortSignal(io.signal, io.stdin) : io.stdin)[Symbol.asyncIterator]() };
+  }
+
+  warn(message: string): void {
+    this.unit.warn(message);
+  }
+
+  database(): Promise<ChipDatabase> {
+    return loadDatabase(this.options.chipFile);
+  }
+
+  devices(): Promise<FoundDevice[]> {
+    return listAttached(drivers);
+  }
+
+  async withProgrammer<Result>(body: (programmer: Programmer) => Promise<Result>): Promise<Result> {
+    return (await this.onlyUnit()).withProgrammer(body);
+  }
+
+  async withFlash<Result>(body: (flash: FlashChip, unit: Unit) => Promise<Result>): Promise<Result> {
+    return (await this.onlyUnit()).withFlash(body);
+  }
+
+  /** Runs the body on every programmer at once. With several, the report has `results`. */
+  async onEachUnit(body: (unit: Unit) => Promise<Report>): Promise<Report> {
+    const units = await this.units();
+    return units.length === 1 ? body(this.unit) : runGang(units, body, this.terminal);
+  }
+
+  /** One for each `-p`, once they have all been checked. */
+  async units(): Promise<Unit[]> {
+    if (!this.hasProgrammer) throw await this.noProgrammer();
+    if (this.options.chip !== undefined) (await this.database()).find(this.options.chip);
+    if (this.specs.length === 1) return [this.unit];
+    const seen = new Set<string>();
+    for (const spec of this.specs) {
+      const { canonical } = await parseSpec(spec, drivers);
+      if (seen.has(canonical)) {
+        throw new UsageError('programmer-twice', `The programmer ${spec} is given twice.`, { hint: '"spiprog devices" gives a -p that names each one alone.' });
+      }
+      seen.add(canonical);
+    }
+    return this.specs.map((spec, index) => new Unit(this, spec, `unit ${index + 1}: `));
+  }
+
+  private async onlyUnit(): Promise<Unit> {
+    if ((await this.units()).length === 1) return this.unit;
+    throw new UsageError('one-programmer', 'This command takes one programmer.', {
+      hint: 'Several work with probe, write, verify, erase, blank-check and run.',
+    });
+  }
+
+  private async noProgrammer(): Promise<UsageError> {
+    const devices = await this.devices();
+    const rows = formatTable(devices.map(({ programmer, description }) => [`  -p ${programmer}`, description]));
+    const found = rows.length > 0 ? `These are attached:\n${rows.join('\n')}` : 'No bridge is attached. To try an emulated chip, use -p emulator:chip=W25Q32JV.';
+    return new UsageError('no-programmer', 'No programmer was chosen.', { hint: `Give -p, or set SPIPROG_PROGRAMMER. ${found}`, data: { devices } });
+  }
+}

@@ -1,0 +1,57 @@
+import type { AccessOptions } from '../flash/flash.js';
+import type { Input } from '../formats/input.js';
+import type { Image } from '../image/image.js';
+import { imageFor, type Selection } from '../layout/select.js';
+import { chipSource } from '../layout/source.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import type { Programmer } from '../programmer/programmer.js';
+import { parseNumber } from '../text/numbers.js';
+import type { Report } from './command.js';
+import type { Context } from './context.js';
+import type { Unit } from './unit.js';
+
+export interface DieImage {
+  readonly flash: FlashChip;
+  readonly image: Image;
+  readonly inputs: readonly Input[];
+  /** With the options for the other kind of die left out, where both kinds are in use. */
+  readonly access: AccessOptions;
+}
+
+export interface Request {
+  readonly inputs: readonly Input[];
+  readonly selection: Selection;
+  readonly access: AccessOptions;
+}
+
+/** Identifies each die that a file is meant for, and fits its files to it. Regions apply to the die of `--die`. */
+export async function imagesByDie(context: Context, unit: Unit, programmer: Programmer, request: Request): Promise<DieImage[]> {
+  const chosen = parseNumber(context.options.die ?? '0', '--die');
+  const dies = new Set(request.inputs.map((input) => input.die ?? chosen));
+  if (dies.size === 0 || request.selection.layout) dies.add(chosen);
+  const targets: DieImage[] = [];
+  for (const die of [...dies].sort((a, b) => a - b)) {
+    const flash = await unit.identify(programmer, { die });
+    const inputs = request.inputs.filter((input) => (input.die ?? chosen) === die);
+    const foreign = flash.chip.kind === 'nor' ? { oob: undefined, ecc: undefined, badBlocks: undefined } : { io: undefined };
+    const access = { ...request.access, ...(dies.size > 1 && foreign) };
+    const selection = die === chosen ? request.selection : { regions: [] };
+    const image = await imageFor(chipSource(flash.quietly, access), inputs, selection, unit.warn);
+    targets.push({ flash, image, inputs, access: { ...access, ...unit.watchAs(dies.size > 1 ? `die ${die}: ` : '') } });
+  }
+  unit.chip = targets[0]?.flash.chip;
+  return targets;
+}
+
+/** One report for several dies: `totals` at the top, and each die's own under `perDie`. */
+export function joinReports(targets: readonly DieImage[], reports: readonly Report[], totals: Report['json']): Report {
+  const [first] = reports;
+  if (first && reports.length === 1) return first;
+  const perDie = reports.map(({ json }, index) => ({ die: targets[index]?.flash.die, chip: targets[index]?.flash.chip, ...json }));
+  return {
+    json: { ...totals, perDie },
+    text: reports.flatMap(({ text }, index) => text.map((line) => `die ${targets[index]?.flash.die}: ${line}`)),
+    isAnswer: first?.isAnswer,
+    failure: reports.find(({ failure }) => failure !== undefined)?.failure,
+  };
+}

@@ -1,0 +1,96 @@
+import { drivers } from '../../drivers/index.js';
+import { ProgrammerError } from '../errors/index.js';
+import type { AccessOptions, ChipInfo } from '../flash/flash.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import { connect, defaultStateDirectory } from '../programmer/open.js';
+import type { IdentifyOptions, Programmer } from '../programmer/programmer.js';
+import { formatFrequency, formatSize } from '../text/format.js';
+import { parseNumber } from '../text/numbers.js';
+import type { Io } from './io.js';
+import type { GlobalOptions } from './program.js';
+import type { Terminal } from './terminal.js';
+
+interface Surroundings {
+  readonly options: GlobalOptions;
+  readonly io: Io;
+  readonly terminal: Terminal;
+}
+
+/** One programmer and the chip on it. In a gang, what it prints carries its label. */
+export class Unit {
+  /** The last chip identified. */
+  chip: ChipInfo | undefined;
+  readonly warnings: string[] = [];
+
+  constructor(
+    private readonly surroundings: Surroundings,
+    /** The value of `-p`. */
+    readonly spec: string,
+    readonly label = '',
+  ) {}
+
+  /** The progress bar and the interrupt, to pass to any long operation. */
+  get watch(): AccessOptions {
+    return this.watchAs('');
+  }
+
+  /** As `watch`, with a bar of its own. */
+  watchAs(name: string): AccessOptions {
+    const { terminal, io } = this.surroundings;
+    return { signal: io.signal, onProgress: (progress) => terminal.progress(this.label + name, progress) };
+  }
+
+  readonly warn = (message: string): void => {
+    if (!this.warnings.includes(message)) this.warnings.push(message);
+    this.surroundings.terminal.warn(this.label + message);
+  };
+
+  /** Opens the programmer, and closes it on every path. */
+  async withProgrammer<Result>(body: (programmer: Programmer) => Promise<Result>): Promise<Result> {
+    const { options, io, terminal } = this.surroundings;
+    const programmer = await connect(this.spec, drivers, {
+      chipFiles: options.chipFile,
+      voltage: options.voltage === undefined ? undefined : options.voltage === '1.8' ? 1.8 : 3.3,
+      stateDirectory: defaultStateDirectory({ ...process.env, ...io.env }),
+      onWarning: this.warn,
+      onTrace: (options.verbose ?? 0) >= 2 ? (line) => terminal.detail(this.label + line, 2) : undefined,
+    });
+    let result: Result;
+    try {
+      terminal.detail(`${this.label}Programmer: ${programmer.description}`);
+      result = await body(programmer);
+    } catch (error) {
+      await programmer.close().catch((second: unknown) => {
+        if (!(error instanceof ProgrammerError)) this.warn(`The chip may not be in the mode that it was found in: ${(second as Error).message}`);
+      });
+      throw error;
+    }
+    await programmer.close();
+    return result;
+  }
+
+  /** Identifies the chip as the global options ask, unless `overrides` say otherwise. */
+  async identify(programmer: Programmer, overrides: IdentifyOptions = {}): Promise<FlashChip> {
+    const { options, terminal } = this.surroundings;
+    const die = options.die === undefined ? 0 : parseNumber(options.die, '--die');
+    const flash = await programmer.identify({ chip: overrides.chip ?? options.chip, force: options.force, die: overrides.die ?? die });
+    const { vendor, name, jedecId, size } = (this.chip = flash.chip);
+    terminal.detail(`${this.label}Chip: ${vendor} ${name} (${jedecId}), ${formatSize(size)}, at ${formatFrequency(programmer.clockHz)}`);
+    return flash;
+  }
+
+  /** For commands that do not take up an unfinished write themselves. */
+  tellOfUnfinishedWrite(flash: FlashChip): void {
+    if (!flash.hasUnfinishedWrite) return;
+    const which = flash.uniqueId ? 'This chip has' : `This chip, or another ${flash.chip.name}, has`;
+    this.warn(`${which} an unfinished write, so bytes may be missing. Run the interrupted command again to finish it from its journal.`);
+  }
+
+  withFlash<Result>(body: (flash: FlashChip, unit: Unit) => Promise<Result>): Promise<Result> {
+    return this.withProgrammer(async (programmer) => {
+      const flash = await this.identify(programmer);
+      this.tellOfUnfinishedWrite(flash);
+      return body(flash, this);
+    });
+  }
+}

@@ -1,0 +1,55 @@
+import type { ChipDatabase } from '../database/database.js';
+import { IdentificationError } from '../errors/index.js';
+import type { Link } from '../link/link.js';
+import { isIdle, READ_STATUS } from '../nor/commands.js';
+import { selectFirstDie } from '../stack/find-stack.js';
+import { askId, isSilence, JEDEC_ID, LEGACY_IDS, NAND_ID, type IdAnswer } from './read-id.js';
+
+/** Longer than any part takes to leave deep power-down. */
+const WAKE_MICROS = 100;
+const LONGEST_ERASE = { typical: 0, max: 400e6 };
+
+/** The ID of whatever is in the socket, waking it or waiting for it if need be. */
+export async function findChip(link: Link, database: ChipDatabase): Promise<IdAnswer> {
+  const answer = (await askModernIds(link, database)) ?? (await askAfterRousing(link, database)) ?? (await askLegacyIds(link, database));
+  if (answer) return answer;
+  const [level = 0xff] = await link.read(JEDEC_ID.operation);
+  throw new IdentificationError('no-chip', `No chip answers: its ID reads as all ${level === 0 ? '00' : 'FF'}.`, {
+    hint:
+      'Check the wiring: pin 1 and the seating of the clip, supply and ground, MOSI and MISO not swapped, /WP and /HOLD pulled high, ' +
+      'the right chip select, and the rest of the board held in reset.',
+  });
+}
+
+async function askModernIds(link: Link, database: ChipDatabase): Promise<IdAnswer | undefined> {
+  const bare = await askId(link, database, JEDEC_ID);
+  if (!bare || bare.candidates.length > 0) return bare;
+  // No manufacturer is 00h or FFh: that is the line floating through a NAND part's dummy byte.
+  const floats = /^(00|ff)/.test(bare.id);
+  const delayed = await askId(link, database, NAND_ID);
+  if (floats) return delayed ?? bare;
+  // An unknown NOR part could match a NAND part by the tail of its ID, but only NAND repeats its manufacturer.
+  return delayed?.candidates.length && delayed.id.startsWith(bare.id.slice(0, 2)) ? delayed : bare;
+}
+
+async function askAfterRousing(link: Link, database: ChipDatabase): Promise<IdAnswer | undefined> {
+  // Sixteen ones end the continuous read mode that a boot ROM may have left on, and ABh ends deep power-down.
+  await link.query([{ opcode: 0xff, write: Uint8Array.of(0xff) }, { opcode: 0xab }, { micros: WAKE_MICROS }]);
+  await selectFirstDie(link);
+  const statuses = await link.query([READ_STATUS, READ_STATUS]);
+  if (statuses.every((status) => !isSilence(status) && !isIdle(status))) {
+    link.warn('The chip is busy with work that an earlier run began; waiting for it.');
+    await link.waitUntilReady({ poll: READ_STATUS, isReady: isIdle, time: LONGEST_ERASE, what: 'finishing earlier work' });
+  }
+  return askModernIds(link, database);
+}
+
+async function askLegacyIds(link: Link, database: ChipDatabase): Promise<IdAnswer | undefined> {
+  let unknown: IdAnswer | undefined;
+  for (const question of LEGACY_IDS) {
+    const answer = await askId(link, database, question);
+    if (answer?.candidates.length) return answer;
+    unknown ??= answer;
+  }
+  return unknown;
+}

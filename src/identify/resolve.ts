@@ -1,0 +1,88 @@
+import type { Die } from '../../chips/schema/chip.js';
+import type { NorChip } from '../../chips/schema/nor.js';
+import { starterEntry } from '../database/starter-entry.js';
+import { IdentificationError } from '../errors/index.js';
+import type { Link } from '../link/link.js';
+import { chipFromSfdp } from '../sfdp/chip.js';
+import type { Sfdp } from '../sfdp/sfdp.js';
+import { formatSize } from '../text/format.js';
+import { commonGround, type Feature } from './common-ground.js';
+import { narrowCandidates } from './narrow.js';
+import type { IdAnswer } from './read-id.js';
+import { readChipSfdp } from './read-sfdp.js';
+
+/** What a die is, as far as can be told. */
+export interface Resolved {
+  readonly chip: Die;
+  /** The entries that it may be, the likeliest first. None for a part known only by SFDP. */
+  readonly candidates: readonly Die[];
+  readonly disputed: ReadonlySet<Feature>;
+}
+
+export function ambiguous(candidates: readonly Die[], matter: string): IdentificationError {
+  const names = candidates.map(({ name }) => name);
+  return new IdentificationError('ambiguous-chip', `ID ${candidates[0]?.jedecId} is shared by ${names.join(', ')}, which differ in ${matter}.`, {
+    hint: `Read the marking on the chip and name it, as --chip ${names[0]}.`,
+    data: { candidates: names },
+  });
+}
+
+export async function resolveDie(link: Link, answer: IdAnswer): Promise<Resolved> {
+  const [first] = answer.candidates;
+  if (first?.kind === 'nand') return resolveNand(first, answer.candidates);
+  const sfdp = await readSoundSfdp(link, answer);
+  const [likeliest, ...others] = await narrowCandidates(link, answer.candidates.filter((chip) => chip.kind === 'nor'), sfdp);
+  if (!likeliest) return { chip: fromSfdpAlone(link, answer.id, sfdp), candidates: [], disputed: new Set() };
+  const candidates = [likeliest, ...others] as const;
+  if (others.some(({ size }) => size !== likeliest.size)) throw ambiguous(candidates, 'size');
+  const { chip, disputed } = commonGround(candidates);
+  return { chip: sfdp ? withSfdp(link, chip, sfdp) : chip, candidates, disputed };
+}
+
+function resolveNand(chip: Die & { kind: 'nand' }, candidates: readonly Die[]): Resolved {
+  const geometry = (die: Die): string => (die.kind === 'nand' ? [die.size, die.pageSize, die.spareSize, die.pagesPerBlock, die.planeBit, die.ecc?.codes].join() : '');
+  if (candidates.some((other) => geometry(other) !== geometry(chip))) throw ambiguous(candidates, 'geometry or ECC');
+  return { chip, candidates, disputed: new Set() };
+}
+
+/** Damage matters only where SFDP is all there is to go by. */
+async function readSoundSfdp(link: Link, { id, candidates, operation }: IdAnswer): Promise<Sfdp | undefined> {
+  if (operation.opcode !== 0x9f || operation.address) return undefined;
+  try {
+    return await readChipSfdp(link);
+  } catch (error) {
+    if (!(error instanceof IdentificationError)) throw error;
+    if (candidates.length === 0) throw unknownChip(id, error.message, error.code);
+    link.warn(`${error.message} Going by the database.`);
+    return undefined;
+  }
+}
+
+function fromSfdpAlone(link: Link, id: string, sfdp: Sfdp | undefined): NorChip {
+  if (!sfdp) throw unknownChip(id, 'It has no SFDP tables to describe it either.', 'unknown-id');
+  link.warn(`ID ${id} is not in the database, so its SFDP tables describe it. Its voltage and protection scheme are not known.`);
+  for (const problem of sfdp.problems) link.warn(`Part of SFDP is damaged and was left out: ${problem}.`);
+  return chipFromSfdp(id, sfdp);
+}
+
+function withSfdp(link: Link, chip: NorChip, sfdp: Sfdp): NorChip {
+  if (sfdp.size !== chip.size) {
+    link.warn(`SFDP gives the size as ${formatSize(sfdp.size)}, but the database has ${formatSize(chip.size)} for ${chip.name}; using the database's.`);
+    return chip;
+  }
+  const described = chipFromSfdp(chip.jedecId, sfdp);
+  if (chip.configurableMap && described.erasers.length > 0) return { ...chip, erasers: described.erasers };
+  const timed = chip.erasers.map((eraser) => ({
+    ...eraser,
+    time: eraser.time ?? described.erasers.find(({ opcode, size }) => opcode === eraser.opcode && size === eraser.size)?.time,
+  }));
+  return { ...chip, erasers: timed, programTime: chip.programTime ?? described.programTime };
+}
+
+function unknownChip(id: string, reason: string, code: string): IdentificationError {
+  const entry = starterEntry(id);
+  return new IdentificationError(code, `The chip's ID, ${id}, is not in the database. ${reason}`, {
+    hint: `If the wiring is sound, complete this from the chip's datasheet and pass it with --chip-file:\n\n${entry}`,
+    data: { jedecId: id, starterEntry: entry },
+  });
+}

@@ -1,0 +1,99 @@
+import { throwIfAborted } from '../errors/index.js';
+import type { Segment } from '../image/image.js';
+import { splitRange } from '../image/ranges.js';
+import { Pacer, type Pace } from '../link/pacer.js';
+import { pipeline } from '../link/pipeline.js';
+import { isArmed, READ_FLAG_STATUS, READ_STATUS, WRITE_ENABLE } from '../nor/commands.js';
+import { writeEnableIgnored } from '../nor/device.js';
+import type { Step } from '../spi/operation.js';
+import { formatAddress } from '../text/format.js';
+import type { NorArray } from './array.js';
+
+const PAGES_PER_BATCH = 32;
+/** Opcode and the longest address. */
+const HEADER = 5;
+/** Rounds in a row in which an idle chip takes no page, before that counts as a refusal. */
+const FRUITLESS_ROUNDS = 8;
+
+interface Outcome {
+  readonly taken: Segment[];
+  readonly missed: Segment[];
+}
+
+export interface ProgramWatch {
+  readonly signal?: AbortSignal;
+  readonly onProgrammed: (bytes: number) => void;
+}
+
+/**
+ * Programs pages without waiting for a reply to each.
+ *
+ * A page goes out as write-enable, status, program, delay. The status shows whether the chip was idle and armed, and
+ * so whether it took the program. A page that met a busy chip had no effect, and is sent again.
+ */
+export class PageProgrammer {
+  private readonly pacer: Pacer;
+  private readonly longest: number;
+
+  constructor(private readonly array: NorArray) {
+    const { limits } = array.device.link;
+    const page = array.device.chip.programming ? 1 : array.geometry.pageSize;
+    this.longest = Math.min(page, 2 ** Math.floor(Math.log2(limits.maxWrite - HEADER)));
+    this.pacer = new Pacer(limits, array.geometry.programTime.typical, this.longest + 2 * HEADER);
+  }
+
+  /** Each piece lies within a page, and all within one bank. The chip is idle when this returns or throws. */
+  async program(pieces: readonly Segment[], watch: ProgramWatch): Promise<void> {
+    const queue = pieces.flatMap((piece) => this.fitToTransport(piece)).reverse();
+    for (let fruitless = 0, next = queue.at(-1); next; next = queue.at(-1)) {
+      const what = `programming near ${formatAddress(next.offset)}`;
+      const before = queue.length;
+      await this.drain(queue, watch);
+      await this.array.device.waitUntilReady({ time: { typical: 0, max: this.array.geometry.programTime.max }, what });
+      throwIfAborted(watch.signal);
+      fruitless = queue.length < before ? 0 : fruitless + 1;
+      if (fruitless === FRUITLESS_ROUNDS) throw writeEnableIgnored(what);
+    }
+  }
+
+  /** Sends from the end of the queue until it is empty, or until the chip takes nothing of a whole batch. */
+  private async drain(queue: Segment[], { signal, onProgrammed }: ProgramWatch): Promise<void> {
+    let stalled = false;
+    for await (const { taken, missed } of pipeline(this.batches(queue, () => stalled || signal?.aborted === true))) {
+      queue.push(...missed.reverse());
+      stalled ||= taken.length === 0;
+      onProgrammed(taken.reduce((sum, { data }) => sum + data.length, 0));
+    }
+  }
+
+  private *batches(queue: Segment[], shouldStop: () => boolean): Generator<Promise<Outcome>> {
+    while (queue.length > 0 && !shouldStop())
+      yield this.send(queue.splice(-PAGES_PER_BATCH).reverse(), this.pacer.next());
+  }
+
+  private async send(pieces: readonly Segment[], pace: Pace): Promise<Outcome> {
+    const { device, access } = this.array;
+    const steps: Step[] = [];
+    for (const { offset, data } of pieces) {
+      const { opcode, address } = device.addressing.arrayOperation(0x02, 0x12, offset);
+      steps.push(WRITE_ENABLE, READ_STATUS, access.program({ opcode, address, write: data }), { micros: pace.micros });
+      if (device.chip.flagStatus) steps.push(READ_FLAG_STATUS);
+    }
+    const replies = await device.link.run(steps);
+    const stride = steps.length / pieces.length;
+    const wasTaken = pieces.map((_, index) => isArmed(replies[index * stride + 1] ?? Uint8Array.of(0)));
+    const taken = pieces.filter((_, index) => wasTaken[index]);
+    this.pacer.record(pace, pieces.length, taken.length);
+    return { taken, missed: pieces.filter((_, index) => !wasTaken[index]) };
+  }
+
+  private fitToTransport(piece: Segment): Segment[] {
+    if (piece.data.length <= this.longest) return [piece];
+    return [...splitRange({ offset: piece.offset, length: piece.data.length }, this.longest)].map(
+      ({ offset, length }) => ({
+        offset,
+        data: piece.data.subarray(offset - piece.offset, offset - piece.offset + length),
+      }),
+    );
+  }
+}

@@ -1,0 +1,104 @@
+import type { PlannedStep } from '../flash/flash.js';
+import type { Segment } from '../image/image.js';
+import { endOf, mergeRanges, type ByteRange } from '../image/ranges.js';
+import { blockAt, type EraseKind, type Geometry } from './geometry.js';
+import { isChanging, pagesAfterErase, within, type Sector } from './sector.js';
+
+/** Sectors that need no erase are programmed together up to this size, to keep the wire busy. */
+const LONGEST_PATCH_JOB = 2 ** 16;
+
+/** One erase, or none, and the programming that follows it. */
+export interface Job extends ByteRange {
+  readonly erase: EraseKind | undefined;
+  readonly sectors: readonly Sector[];
+}
+
+/** What programming these pieces costs, in microseconds. */
+export type ProgramCost = (pieces: readonly ByteRange[]) => number;
+
+export interface Plan {
+  readonly jobs: readonly Job[];
+  readonly micros: number;
+}
+
+interface Choice {
+  /** For this sector and all after it. */
+  readonly micros: number;
+  readonly erase: EraseKind | undefined;
+  readonly next: number;
+}
+
+/**
+ * The cheapest mix of erases, by typical times and counting what must be programmed again.
+ * A block is a candidate only if all of it is among `sectors`, since nothing else has been read.
+ */
+export function planWrite(sectors: readonly Sector[], geometry: Geometry, cost: ProgramCost): Plan {
+  const indexByEnd = new Map(sectors.map((sector, index) => [endOf(sector), index + 1]));
+  // Running totals from each sector to the last, so that a block's share is one subtraction.
+  const bytes = new Float64Array(sectors.length + 1);
+  const refill = new Float64Array(sectors.length + 1);
+  const choices = new Map<number, Choice>();
+  const from = (index: number): number => choices.get(index)?.micros ?? 0;
+  const between = (totals: Float64Array, start: number, end: number): number =>
+    (totals[start] ?? 0) - (totals[end] ?? 0);
+
+  for (const [index, sector] of [...sectors.entries()].reverse()) {
+    bytes[index] = sector.length + (bytes[index + 1] ?? 0);
+    refill[index] = cost(pagesAfterErase(sector, geometry.pageSize)) + (refill[index + 1] ?? 0);
+    const unerased = sector.needsErase ? Infinity : cost(sector.patches) + from(index + 1);
+    let best: Choice = { micros: unerased, erase: undefined, next: index + 1 };
+    for (const erase of geometry.erasers) {
+      const block = blockAt(erase, sector.offset);
+      const next = block?.offset === sector.offset ? indexByEnd.get(endOf(block)) : undefined;
+      if (next === undefined || between(bytes, index, next) !== erase.size) continue;
+      const micros = erase.time.typical + between(refill, index, next) + from(next);
+      if (micros < best.micros) best = { micros, erase, next };
+    }
+    choices.set(index, best);
+  }
+  return { jobs: collectJobs(sectors, choices), micros: from(0) };
+}
+
+function collectJobs(sectors: readonly Sector[], choices: ReadonlyMap<number, Choice>): Job[] {
+  const jobs: Job[] = [];
+  for (let index = 0, choice = choices.get(0); choice; index = choice.next, choice = choices.get(index)) {
+    const members = sectors.slice(index, choice.next);
+    const [first] = members;
+    if (!first || !(choice.erase ?? isChanging(first))) continue;
+    const last = jobs.at(-1);
+    const joins =
+      !choice.erase && last && !last.erase && endOf(last) === first.offset && first.offset % LONGEST_PATCH_JOB !== 0;
+    if (joins)
+      jobs[jobs.length - 1] = { ...last, length: last.length + first.length, sectors: [...last.sectors, first] };
+    else
+      jobs.push({
+        offset: first.offset,
+        length: choice.erase?.size ?? first.length,
+        erase: choice.erase,
+        sectors: members,
+      });
+  }
+  return jobs;
+}
+
+/** What a job programs in one of its sectors, each piece within a page. */
+export function programsOf(job: Job, sector: Sector, pageSize: number): Segment[] {
+  return piecesOf(job, sector, pageSize).map((piece) => ({
+    offset: piece.offset,
+    data: within(sector, sector.wanted, piece),
+  }));
+}
+
+function piecesOf(job: Job, sector: Sector, pageSize: number): readonly ByteRange[] {
+  return job.erase ? pagesAfterErase(sector, pageSize) : sector.patches;
+}
+
+export function stepsOf(jobs: readonly Job[], pageSize: number): PlannedStep[] {
+  return jobs.flatMap((job): PlannedStep[] => [
+    ...(job.erase ? [{ action: 'erase' as const, offset: job.offset, length: job.length }] : []),
+    ...mergeRanges(job.sectors.flatMap((sector) => piecesOf(job, sector, pageSize))).map((range) => ({
+      action: 'program' as const,
+      ...range,
+    })),
+  ]);
+}

@@ -1,0 +1,154 @@
+import type { Die } from '../../chips/schema/chip.js';
+import { UsageError } from '../errors/index.js';
+import type { DieContext } from '../flash/context.js';
+import type { Otp, Protection, Registers } from '../flash/features.js';
+import { requestedRange } from '../flash/fit.js';
+import type { AccessOptions, ChangeOptions, ChangeResult, ChipInfo, Comparison, Flash, NandFindings, ReadOptions, Sink } from '../flash/flash.js';
+import { chipInfo } from '../flash/info.js';
+import type { Feature } from '../identify/common-ground.js';
+import type { FoundPackage } from '../identify/package.js';
+import { ambiguous, type Resolved } from '../identify/resolve.js';
+import type { Image } from '../image/image.js';
+import type { ByteRange } from '../image/ranges.js';
+import { listJournals } from '../journal/folder.js';
+import type { NandFlash } from '../nand/nand-flash.js';
+import type { NorFlash } from '../nor-array/nor-flash.js';
+import type { NorFeatures } from '../nor-features/index.js';
+
+/** Where plain bytes go. An `Image` carries its own addresses. */
+interface Placed {
+  readonly offset?: number;
+}
+
+/** An identified chip, or one die of a package. Use one operation at a time on each. */
+export class FlashChip {
+  readonly chip: ChipInfo;
+  readonly uniqueId: string | undefined;
+  /** The parts that it may be, the likeliest first. */
+  readonly candidates: readonly string[];
+  /** Every die of the package; just this one for an ordinary chip. */
+  readonly dies: readonly ChipInfo[];
+  readonly die: number;
+  /** The name of the stacked package, if it is one. */
+  readonly package: string | undefined;
+
+  /** @internal */
+  constructor(
+    private readonly flash: NorFlash | NandFlash,
+    private readonly resolved: Resolved,
+    found: FoundPackage,
+    private readonly context: DieContext,
+  ) {
+    this.chip = flash.chip;
+    this.uniqueId = flash.uniqueId;
+    this.candidates = resolved.candidates.map(({ name }) => name);
+    this.dies = found.stack?.dies.map(({ chip }) => chipInfo(chip)) ?? [flash.chip];
+    this.die = context.die;
+    this.package = found.stack?.name;
+  }
+
+  /** @internal */
+  get entry(): Die {
+    return this.resolved.chip;
+  }
+
+  /** A write to this chip was cut off. Without a unique ID, it may have been to another of its type. */
+  get hasUnfinishedWrite(): boolean {
+    const owner = { jedecId: this.chip.jedecId, die: this.die, uniqueId: this.uniqueId };
+    return listJournals(this.context.stateDirectory, owner).length > 0;
+  }
+
+  get protection(): Protection {
+    const { protection } = this.entry;
+    if (!protection?.range && !protection?.lockRegister && !protection?.blockLocks) this.checkAgreed('protection');
+    return this.flash.protection;
+  }
+
+  get registers(): Registers {
+    return this.flash.registers;
+  }
+
+  get otp(): Otp {
+    this.checkAgreed('otp');
+    return this.flash.otp;
+  }
+
+  /** What only NOR has: RPMC, power states, suspend and resume. */
+  get nor(): NorFeatures {
+    if ('features' in this.flash) return this.flash.features;
+    throw this.otherKind('NOR');
+  }
+
+  /** What only NAND has: bad blocks, the parameter page, links. */
+  get nand(): NandFlash {
+    if (!('features' in this.flash)) return this.flash;
+    throw this.otherKind('NAND');
+  }
+
+  capacity(options?: AccessOptions): number {
+    return this.flash.capacity(options);
+  }
+
+  /** Bytes that two passes agree on; the whole chip unless a range is given. */
+  async read(options?: ReadOptions): Promise<Uint8Array> {
+    const pieces: Uint8Array[] = [];
+    await this.readTo((bytes) => void pieces.push(bytes), options);
+    return Buffer.concat(pieces);
+  }
+
+  /** As `read`, piece by piece. If it throws, discard what the sink was given. */
+  async readTo(sink: Sink, options?: ReadOptions): Promise<NandFindings> {
+    const watch = new (await import('./dump-watch.js')).DumpWatch(this.chip.size);
+    const findings = await this.flash.readTo((bytes) => {
+      watch.add(bytes);
+      return sink(bytes);
+    }, options);
+    const warning = watch.warning();
+    if (warning) this.context.link.warn(warning);
+    return findings;
+  }
+
+  /** Changes what differs, keeps every other byte, and reads back. */
+  async write(data: Uint8Array | Image, options: ChangeOptions & Placed = {}): Promise<ChangeResult> {
+    return this.flash.write(toImage(data, options), options);
+  }
+
+  async verify(data: Uint8Array | Image, options: AccessOptions & Placed = {}): Promise<Comparison> {
+    return this.flash.verify(toImage(data, options), options);
+  }
+
+  async erase(ranges: ByteRange | readonly ByteRange[] | 'all', options: ChangeOptions = {}): Promise<ChangeResult> {
+    return this.flash.erase(this.toRanges(ranges, options), options);
+  }
+
+  async blankCheck(ranges: ByteRange | readonly ByteRange[] | 'all' = 'all', options: AccessOptions = {}): Promise<Comparison> {
+    return this.flash.blankCheck(this.toRanges(ranges, options), options);
+  }
+
+  /**
+   * For looking things up on the chip, where blank bytes are no cause for a warning.
+   * @internal
+   */
+  get quietly(): Flash {
+    return this.flash;
+  }
+
+  private toRanges(ranges: ByteRange | readonly ByteRange[] | 'all', options: AccessOptions): readonly ByteRange[] {
+    if (ranges === 'all') return [requestedRange({}, this.capacity(options))];
+    return 'offset' in ranges ? [ranges] : ranges;
+  }
+
+  private checkAgreed(feature: Feature): void {
+    if (this.resolved.disputed.has(feature)) throw ambiguous(this.resolved.candidates, feature === 'otp' ? 'OTP' : feature);
+  }
+
+  private otherKind(wanted: string): UsageError {
+    return new UsageError('wrong-kind', `That is for ${wanted} flash, and ${this.chip.name} is ${this.chip.kind.toUpperCase()}.`, {
+      hint: this.package ? `Choose another die of the ${this.package} with --die.` : '"spiprog probe" shows what the chip is.',
+    });
+  }
+}
+
+function toImage(data: Uint8Array | Image, { offset = 0 }: Placed): Image {
+  return data instanceof Uint8Array ? [{ offset, data }] : data.map((segment) => ({ ...segment, offset: segment.offset + offset }));
+}

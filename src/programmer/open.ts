@@ -1,0 +1,38 @@
+import envPaths from 'env-paths';
+import { ChipDatabase } from '../database/database.js';
+import type { DriverEntry, FoundDevice } from '../spi/driver.js';
+import type { Transport } from '../spi/transport.js';
+import { Programmer, type ProgrammerOptions } from './programmer.js';
+import { parseSpec } from './spec.js';
+
+export async function loadDatabase(chipFiles: readonly string[] = []): Promise<ChipDatabase> {
+  if (chipFiles.length === 0) return new ChipDatabase();
+  const { loadChipFile } = await import('../database/chip-file.js');
+  return new ChipDatabase((await Promise.all(chipFiles.map(loadChipFile))).flat());
+}
+
+/** `SPIPROG_STATE_DIR`, or where the platform keeps what programs must remember. */
+export function defaultStateDirectory(env: NodeJS.ProcessEnv = process.env): string {
+  if (env.SPIPROG_STATE_DIR) return env.SPIPROG_STATE_DIR;
+  const paths = envPaths('spiprog', { suffix: '' });
+  // On Linux the package's "log" is XDG_STATE_HOME. Elsewhere logs may be swept, so a journal goes with the data.
+  return process.platform === 'darwin' || process.platform === 'win32' ? paths.data : paths.log;
+}
+
+/** Opens a `-p` value with one of `drivers`, or takes a transport that is open already. */
+export async function connect(target: string | Transport, drivers: readonly DriverEntry[], options: ProgrammerOptions): Promise<Programmer> {
+  const database = await loadDatabase(options.chipFiles);
+  const settings = { ...options, stateDirectory: options.stateDirectory ?? defaultStateDirectory() };
+  if (typeof target !== 'string') return new Programmer(target, database, settings);
+  const { driver, keys } = await parseSpec(target, drivers);
+  const transport = await driver.open(keys, {
+    warn: (message) => options.onWarning?.(message),
+    findChip: (name) => database.find(name),
+    tryLock: async (path) => (await import('../storage/lock.js')).tryLock(path),
+  });
+  return new Programmer(transport, database, settings);
+}
+
+export async function listAttached(drivers: readonly DriverEntry[]): Promise<FoundDevice[]> {
+  return (await Promise.all(drivers.map(async (entry) => (await entry.load()).list()))).flat();
+}
