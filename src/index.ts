@@ -41,12 +41,30 @@ export async function loadImage(path: string, options: LoadImageOptions = {}): P
 }
 
 export { emulatorTransport, type EmulatorTransportOptions } from '../drivers/emulator/transport.js';
-export { ChipError, IdentificationError, InterruptedError, LinkError, MismatchError, ProgrammerError, RefusedError, SpiprogError, UsageError } from './errors/index.js';
+export {
+  ChipError,
+  IdentificationError,
+  InterruptedError,
+  LinkError,
+  MismatchError,
+  ProgrammerError,
+  RefusedError,
+  SpiprogError,
+  UsageError,
+} from './errors/index.js';
 export { encode as encodeOperation, isDelay } from './spi/operation.js';
 
 export type { Faults } from '../drivers/emulator/faults.js';
 export type { Otp, Protection, ProtectionStatus, Registers } from './flash/features.js';
-export type { AccessOptions, ChangeOptions, ChangeResult, ChipInfo, Comparison, Progress, ReadOptions } from './flash/flash.js';
+export type {
+  AccessOptions,
+  ChangeOptions,
+  ChangeResult,
+  ChipInfo,
+  Comparison,
+  Progress,
+  ReadOptions,
+} from './flash/flash.js';
 export type { Segment } from './image/image.js';
 export type { ByteRange } from './image/ranges.js';
 export type { FlashChip } from './programmer/flash-chip.js';

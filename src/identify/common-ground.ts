@@ -39,13 +39,22 @@ export function commonGround(candidates: Several<NorChip>): CommonGround {
     registerWriteTime: slowest(each('registerWriteTime')),
     voltage: overlap(each('voltage')),
   };
-  const disputed = ([...FEATURES, 'protection', 'registers'] as const).filter((key) => each(key).some((value) => !same(value, chip[key])));
+  const disputed = ([...FEATURES, 'protection', 'registers'] as const).filter((key) =>
+    each(key).some((value) => !same(value, chip[key])),
+  );
   return { chip, disputed: new Set(disputed) };
 }
 
-function commonArray(candidates: Several<NorChip>): Pick<NorChip, 'pageSize' | 'programming' | 'programTime' | 'erasers' | 'chipErase' | 'dies' | 'flagStatus' | 'clock'> {
+function commonArray(
+  candidates: Several<NorChip>,
+): Pick<
+  NorChip,
+  'pageSize' | 'programming' | 'programTime' | 'erasers' | 'chipErase' | 'dies' | 'flagStatus' | 'clock'
+> {
   const [first] = candidates;
-  const chipErase = first.chipErase?.opcodes.filter((opcode) => candidates.every((chip) => chip.chipErase?.opcodes.includes(opcode)));
+  const chipErase = first.chipErase?.opcodes.filter((opcode) =>
+    candidates.every((chip) => chip.chipErase?.opcodes.includes(opcode)),
+  );
   const limits = candidates.flatMap((chip) => chip.clock ?? []);
   const dieSize = Math.min(...candidates.map((chip) => chip.dies?.size ?? Infinity));
   return {
@@ -54,13 +63,18 @@ function commonArray(candidates: Several<NorChip>): Pick<NorChip, 'pageSize' | '
     programming: candidates.every((chip) => chip.programming === first.programming) ? first.programming : 'byte',
     programTime: slowest(candidates.map((chip) => chip.programTime)),
     erasers: first.erasers.flatMap((eraser) => commonEraser(eraser, candidates) ?? []),
-    chipErase: chipErase?.length ? { opcodes: chipErase, time: slowest(candidates.map((chip) => chip.chipErase?.time)) } : undefined,
+    chipErase: chipErase?.length
+      ? { opcodes: chipErase, time: slowest(candidates.map((chip) => chip.chipErase?.time)) }
+      : undefined,
     dies: agreed(candidates.map((chip) => chip.dies)) ?? (dieSize < Infinity ? { size: dieSize } : undefined),
     flagStatus: candidates.every((chip) => chip.flagStatus),
     clock:
       limits.length < candidates.length
         ? undefined
-        : { read: Math.min(...limits.map(({ read }) => read)), fast: Math.min(...limits.map(({ fast }) => fast ?? 0)) || undefined },
+        : {
+            read: Math.min(...limits.map(({ read }) => read)),
+            fast: Math.min(...limits.map(({ fast }) => fast ?? 0)) || undefined,
+          },
   };
 }
 
@@ -68,27 +82,46 @@ function commonEraser(eraser: Eraser, candidates: readonly NorChip[]): Eraser | 
   const shape = ({ opcode, size, within }: Eraser): unknown => [opcode, size, within];
   const twins = candidates.flatMap((chip) => chip.erasers.find((other) => same(shape(other), shape(eraser))) ?? []);
   if (twins.length < candidates.length) return undefined;
-  return { ...eraser, opcode4: agreed(twins.map((twin) => twin.opcode4)), time: slowest(twins.map((twin) => twin.time)) };
+  return {
+    ...eraser,
+    opcode4: agreed(twins.map((twin) => twin.opcode4)),
+    time: slowest(twins.map((twin) => twin.time)),
+  };
 }
 
 function commonAddressing(all: readonly (Addressing | undefined)[]): Addressing | undefined {
   const modes = all.flatMap((addressing) => addressing?.mode ?? []);
-  const mode = { needsWriteEnable: modes.some((one) => one.needsWriteEnable), flag: agreed(modes.map((one) => one.flag)) };
+  const mode = {
+    needsWriteEnable: modes.some((one) => one.needsWriteEnable),
+    flag: agreed(modes.map((one) => one.flag)),
+  };
   return { ...agreedParts(all), mode: modes.length === all.length ? mode : undefined };
 }
 
 function commonRegister(register: Register, candidates: readonly NorChip[]): Register | undefined {
-  const twins = candidates.flatMap((chip) => chip.registers.find(({ read, address }) => read === register.read && address === register.address) ?? []);
+  const twins = candidates.flatMap(
+    (chip) => chip.registers.find(({ read, address }) => read === register.read && address === register.address) ?? [],
+  );
   if (twins.length < candidates.length) return undefined;
   const forms = (key: 'write' | 'volatileWrite'): RegisterWrite[] | undefined => {
-    const shared = register[key]?.filter((form) => twins.every((twin) => twin[key]?.some((other) => same(other, form))));
+    const shared = register[key]?.filter((form) =>
+      twins.every((twin) => twin[key]?.some((other) => same(other, form))),
+    );
     return shared?.length ? shared : undefined;
   };
-  return { ...register, write: forms('write'), volatileWrite: forms('volatileWrite'), fields: agreedParts(twins.map((twin) => twin.fields)) ?? {} };
+  return {
+    ...register,
+    write: forms('write'),
+    volatileWrite: forms('volatileWrite'),
+    fields: agreedParts(twins.map((twin) => twin.fields)) ?? {},
+  };
 }
 
 /** The keys on which all the objects agree. */
-function agreedParts<Whole extends object>(all: readonly (Whole | undefined)[], usable: <Value>(value: Value) => Value | undefined = (value) => value): Whole | undefined {
+function agreedParts<Whole extends object>(
+  all: readonly (Whole | undefined)[],
+  usable: <Value>(value: Value) => Value | undefined = (value) => value,
+): Whole | undefined {
   const [first] = all;
   const keys = Object.keys(first ?? {}) as (keyof Whole)[];
   const shared = keys.filter((key) => usable(agreed(all.map((whole) => whole?.[key]))) !== undefined);
@@ -105,7 +138,9 @@ function same(a: unknown, b: unknown): boolean {
 
 function canonical(value: unknown): string {
   return JSON.stringify(value ?? null, (_, part: unknown) =>
-    part && typeof part === 'object' && !Array.isArray(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1))) : part,
+    part && typeof part === 'object' && !Array.isArray(part)
+      ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : part,
   );
 }
 
@@ -114,7 +149,12 @@ function slowest(times: readonly (Duration | undefined)[]): Duration | undefined
   const known = times.flatMap((time) => time ?? []);
   const [first] = known;
   // A part with no stated time is given several times what its siblings need.
-  return first && { typical: first.typical, max: Math.max(...known.map(({ max }) => max)) * (known.length < times.length ? 4 : 1) };
+  return (
+    first && {
+      typical: first.typical,
+      max: Math.max(...known.map(({ max }) => max)) * (known.length < times.length ? 4 : 1),
+    }
+  );
 }
 
 function overlap(voltages: readonly NorChip['voltage'][]): NorChip['voltage'] {

@@ -11,7 +11,10 @@ const LONGEST_ERASE = { typical: 0, max: 400e6 };
 
 /** The ID of whatever is in the socket, waking it or waiting for it if need be. */
 export async function findChip(link: Link, database: ChipDatabase): Promise<IdAnswer> {
-  const answer = (await askModernIds(link, database)) ?? (await askAfterRousing(link, database)) ?? (await askLegacyIds(link, database));
+  const answer =
+    (await askModernIds(link, database)) ??
+    (await askAfterRousing(link, database)) ??
+    (await askLegacyIds(link, database));
   if (answer) return answer;
   const [level = 0xff] = await link.read(JEDEC_ID.operation);
   throw new IdentificationError('no-chip', `No chip answers: its ID reads as all ${level === 0 ? '00' : 'FF'}.`, {
@@ -39,7 +42,12 @@ async function askAfterRousing(link: Link, database: ChipDatabase): Promise<IdAn
   const statuses = await link.query([READ_STATUS, READ_STATUS]);
   if (statuses.every((status) => !isSilence(status) && !isIdle(status))) {
     link.warn('The chip is busy with work that an earlier run began; waiting for it.');
-    await link.waitUntilReady({ poll: READ_STATUS, isReady: isIdle, time: LONGEST_ERASE, what: 'finishing earlier work' });
+    await link.waitUntilReady({
+      poll: READ_STATUS,
+      isReady: isIdle,
+      time: LONGEST_ERASE,
+      what: 'finishing earlier work',
+    });
   }
   return askModernIds(link, database);
 }

@@ -3,7 +3,11 @@ import type { Link } from '../link/link.js';
 import type { Sfdp } from '../sfdp/sfdp.js';
 
 /** Tells apart parts that share an ID, by SFDP and harmless reads. A test that would rule out all of them is ignored. */
-export async function narrowCandidates(link: Link, candidates: readonly NorChip[], sfdp: Sfdp | undefined): Promise<readonly NorChip[]> {
+export async function narrowCandidates(
+  link: Link,
+  candidates: readonly NorChip[],
+  sfdp: Sfdp | undefined,
+): Promise<readonly NorChip[]> {
   let left = keep(candidates, (chip) => fitsSfdp(chip, sfdp));
   left = keep(left, (chip) => (chip.rpmc !== undefined) === (sfdp?.rpmc !== undefined));
   if (sfdp) left = keep(left, (chip) => chip.size === sfdp.size);
@@ -14,7 +18,8 @@ export async function narrowCandidates(link: Link, candidates: readonly NorChip[
     if (reply === 0xff) left = keep(left, (chip) => chip.lacks === opcode);
     else if (reply !== 0x00 || left[0]?.lacks !== opcode) left = keep(left, (chip) => chip.lacks !== opcode);
   }
-  if (new Set(left.map((chip) => chip.deviceId)).size === 1 || left.some((chip) => chip.deviceId === undefined)) return left;
+  if (new Set(left.map((chip) => chip.deviceId)).size === 1 || left.some((chip) => chip.deviceId === undefined))
+    return left;
   const [deviceId] = await link.confirm({ opcode: 0xab, address: { value: 0, bytes: 3 }, read: 1 });
   return keep(left, (chip) => chip.deviceId === deviceId);
 }

@@ -29,10 +29,15 @@ export function asNamed(link: Link, found: FoundPackage, named: Chip, die: numbe
     const expected = named.kind === 'stack' ? `a package of ${named.dies.length} dies` : `ID ${named.jedecId}`;
     const names = found.stack?.name ?? (answer.candidates.map(({ name }) => name).join(', ') || 'not in the database');
     const message = `Expected ${named.name} (${expected}), but the chip answers ${answer.id} (${names}).`;
-    if (!force) throw new IdentificationError('wrong-chip', message, { hint: 'Check the chip, or leave out --chip. --force goes on regardless.', data: { jedecId: answer.id } });
+    if (!force)
+      throw new IdentificationError('wrong-chip', message, {
+        hint: 'Check the chip, or leave out --chip. --force goes on regardless.',
+        data: { jedecId: answer.id },
+      });
     link.warn(`${message} Going on because of --force.`);
   }
-  if (named.kind === 'stack') return { stack: named, activeDie: found.activeDie, dies: named.dies.map(({ chip }) => answerOf(chip)) };
+  if (named.kind === 'stack')
+    return { stack: named, activeDie: found.activeDie, dies: named.dies.map(({ chip }) => answerOf(chip)) };
   // In a package the die's own entry may differ in its ID and power-up state, and the package's knows better.
   if (fits && found.stack) return found;
   return { ...found, dies: found.dies.with(die, { ...answer, candidates: [named] }) };

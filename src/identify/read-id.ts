@@ -64,9 +64,13 @@ export async function askId(link: Link, database: ChipDatabase, question: IdQues
     if (!answer) return undefined;
     await link.health.noteErrors(hz);
   }
-  throw new LinkError('unsteady-id', `The chip's ID is not the same from one read to the next (${[...seen].slice(0, 4).join(', ')}, or none).`, {
-    hint: WIRING_ADVICE,
-  });
+  throw new LinkError(
+    'unsteady-id',
+    `The chip's ID is not the same from one read to the next (${[...seen].slice(0, 4).join(', ')}, or none).`,
+    {
+      hint: WIRING_ADVICE,
+    },
+  );
 }
 
 function interpret(reply: string, database: ChipDatabase, { operation, suits }: IdQuestion): IdAnswer {

@@ -21,17 +21,25 @@ export interface Resolved {
 
 export function ambiguous(candidates: readonly Die[], matter: string): IdentificationError {
   const names = candidates.map(({ name }) => name);
-  return new IdentificationError('ambiguous-chip', `ID ${candidates[0]?.jedecId} is shared by ${names.join(', ')}, which differ in ${matter}.`, {
-    hint: `Read the marking on the chip and name it, as --chip ${names[0]}.`,
-    data: { candidates: names },
-  });
+  return new IdentificationError(
+    'ambiguous-chip',
+    `ID ${candidates[0]?.jedecId} is shared by ${names.join(', ')}, which differ in ${matter}.`,
+    {
+      hint: `Read the marking on the chip and name it, as --chip ${names[0]}.`,
+      data: { candidates: names },
+    },
+  );
 }
 
 export async function resolveDie(link: Link, answer: IdAnswer): Promise<Resolved> {
   const [first] = answer.candidates;
   if (first?.kind === 'nand') return resolveNand(first, answer.candidates);
   const sfdp = await readSoundSfdp(link, answer);
-  const [likeliest, ...others] = await narrowCandidates(link, answer.candidates.filter((chip) => chip.kind === 'nor'), sfdp);
+  const [likeliest, ...others] = await narrowCandidates(
+    link,
+    answer.candidates.filter((chip) => chip.kind === 'nor'),
+    sfdp,
+  );
   if (!likeliest) return { chip: fromSfdpAlone(link, answer.id, sfdp), candidates: [], disputed: new Set() };
   const candidates = [likeliest, ...others] as const;
   if (others.some(({ size }) => size !== likeliest.size)) throw ambiguous(candidates, 'size');
@@ -40,7 +48,10 @@ export async function resolveDie(link: Link, answer: IdAnswer): Promise<Resolved
 }
 
 function resolveNand(chip: Die & { kind: 'nand' }, candidates: readonly Die[]): Resolved {
-  const geometry = (die: Die): string => (die.kind === 'nand' ? [die.size, die.pageSize, die.spareSize, die.pagesPerBlock, die.planeBit, die.ecc?.codes].join() : '');
+  const geometry = (die: Die): string =>
+    die.kind === 'nand'
+      ? [die.size, die.pageSize, die.spareSize, die.pagesPerBlock, die.planeBit, die.ecc?.codes].join()
+      : '';
   if (candidates.some((other) => geometry(other) !== geometry(chip))) throw ambiguous(candidates, 'geometry or ECC');
   return { chip, candidates, disputed: new Set() };
 }
@@ -60,21 +71,27 @@ async function readSoundSfdp(link: Link, { id, candidates, operation }: IdAnswer
 
 function fromSfdpAlone(link: Link, id: string, sfdp: Sfdp | undefined): NorChip {
   if (!sfdp) throw unknownChip(id, 'It has no SFDP tables to describe it either.', 'unknown-id');
-  link.warn(`ID ${id} is not in the database, so its SFDP tables describe it. Its voltage and protection scheme are not known.`);
+  link.warn(
+    `ID ${id} is not in the database, so its SFDP tables describe it. Its voltage and protection scheme are not known.`,
+  );
   for (const problem of sfdp.problems) link.warn(`Part of SFDP is damaged and was left out: ${problem}.`);
   return chipFromSfdp(id, sfdp);
 }
 
 function withSfdp(link: Link, chip: NorChip, sfdp: Sfdp): NorChip {
   if (sfdp.size !== chip.size) {
-    link.warn(`SFDP gives the size as ${formatSize(sfdp.size)}, but the database has ${formatSize(chip.size)} for ${chip.name}; using the database's.`);
+    link.warn(
+      `SFDP gives the size as ${formatSize(sfdp.size)}, but the database has ${formatSize(chip.size)} for ${chip.name}; using the database's.`,
+    );
     return chip;
   }
   const described = chipFromSfdp(chip.jedecId, sfdp);
   if (chip.configurableMap && described.erasers.length > 0) return { ...chip, erasers: described.erasers };
   const timed = chip.erasers.map((eraser) => ({
     ...eraser,
-    time: eraser.time ?? described.erasers.find(({ opcode, size }) => opcode === eraser.opcode && size === eraser.size)?.time,
+    time:
+      eraser.time ??
+      described.erasers.find(({ opcode, size }) => opcode === eraser.opcode && size === eraser.size)?.time,
   }));
   return { ...chip, erasers: timed, programTime: chip.programTime ?? described.programTime };
 }

@@ -27,7 +27,8 @@ export class DumpWatch {
     if (this.uniform && this.firstByte === 0x00) {
       return 'Every byte read is 00. Unless that is what it holds, suspect a data line held low, a weak supply, a read lock, or the board driving the bus.';
     }
-    if (this.uniform || this.length !== this.chipSize || this.halves[0].digest('hex') !== this.halves[1].digest('hex')) return undefined;
+    if (this.uniform || this.length !== this.chipSize || this.halves[0].digest('hex') !== this.halves[1].digest('hex'))
+      return undefined;
     return `The two halves of the dump are the same. Unless it holds two copies, the chip is smaller than the ${formatSize(this.chipSize)} that its ID claims, and its addresses wrap.`;
   }
 }

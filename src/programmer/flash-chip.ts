@@ -3,7 +3,17 @@ import { UsageError } from '../errors/index.js';
 import type { DieContext } from '../flash/context.js';
 import type { Otp, Protection, Registers } from '../flash/features.js';
 import { requestedRange } from '../flash/fit.js';
-import type { AccessOptions, ChangeOptions, ChangeResult, ChipInfo, Comparison, Flash, NandFindings, ReadOptions, Sink } from '../flash/flash.js';
+import type {
+  AccessOptions,
+  ChangeOptions,
+  ChangeResult,
+  ChipInfo,
+  Comparison,
+  Flash,
+  NandFindings,
+  ReadOptions,
+  Sink,
+} from '../flash/flash.js';
 import { chipInfo } from '../flash/info.js';
 import type { Feature } from '../identify/common-ground.js';
 import type { FoundPackage } from '../identify/package.js';
@@ -121,7 +131,10 @@ export class FlashChip {
     return this.flash.erase(this.toRanges(ranges, options), options);
   }
 
-  async blankCheck(ranges: ByteRange | readonly ByteRange[] | 'all' = 'all', options: AccessOptions = {}): Promise<Comparison> {
+  async blankCheck(
+    ranges: ByteRange | readonly ByteRange[] | 'all' = 'all',
+    options: AccessOptions = {},
+  ): Promise<Comparison> {
     return this.flash.blankCheck(this.toRanges(ranges, options), options);
   }
 
@@ -139,16 +152,25 @@ export class FlashChip {
   }
 
   private checkAgreed(feature: Feature): void {
-    if (this.resolved.disputed.has(feature)) throw ambiguous(this.resolved.candidates, feature === 'otp' ? 'OTP' : feature);
+    if (this.resolved.disputed.has(feature))
+      throw ambiguous(this.resolved.candidates, feature === 'otp' ? 'OTP' : feature);
   }
 
   private otherKind(wanted: string): UsageError {
-    return new UsageError('wrong-kind', `That is for ${wanted} flash, and ${this.chip.name} is ${this.chip.kind.toUpperCase()}.`, {
-      hint: this.package ? `Choose another die of the ${this.package} with --die.` : '"spiprog probe" shows what the chip is.',
-    });
+    return new UsageError(
+      'wrong-kind',
+      `That is for ${wanted} flash, and ${this.chip.name} is ${this.chip.kind.toUpperCase()}.`,
+      {
+        hint: this.package
+          ? `Choose another die of the ${this.package} with --die.`
+          : '"spiprog probe" shows what the chip is.',
+      },
+    );
   }
 }
 
 function toImage(data: Uint8Array | Image, { offset = 0 }: Placed): Image {
-  return data instanceof Uint8Array ? [{ offset, data }] : data.map((segment) => ({ ...segment, offset: segment.offset + offset }));
+  return data instanceof Uint8Array
+    ? [{ offset, data }]
+    : data.map((segment) => ({ ...segment, offset: segment.offset + offset }));
 }

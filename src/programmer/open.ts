@@ -20,7 +20,11 @@ export function defaultStateDirectory(env: NodeJS.ProcessEnv = process.env): str
 }
 
 /** Opens a `-p` value with one of `drivers`, or takes a transport that is open already. */
-export async function connect(target: string | Transport, drivers: readonly DriverEntry[], options: ProgrammerOptions): Promise<Programmer> {
+export async function connect(
+  target: string | Transport,
+  drivers: readonly DriverEntry[],
+  options: ProgrammerOptions,
+): Promise<Programmer> {
   const database = await loadDatabase(options.chipFiles);
   const settings = { ...options, stateDirectory: options.stateDirectory ?? defaultStateDirectory() };
   if (typeof target !== 'string') return new Programmer(target, database, settings);

@@ -67,7 +67,11 @@ export class Programmer {
     const chips = named ? asNamed(this.link, found.chips, named, die, force) : found.chips;
     const answer = chips.dies[die];
     if (!answer) {
-      throw new UsageError('no-such-die', `There is no die ${die}: the chip has ${counted(chips.dies.length, 'die')}.`, { hint: 'Dies count from 0. "spiprog probe" lists them.' });
+      throw new UsageError(
+        'no-such-die',
+        `There is no die ${die}: the chip has ${counted(chips.dies.length, 'die')}.`,
+        { hint: 'Dies count from 0. "spiprog probe" lists them.' },
+      );
     }
     if (chips.stack) found.dieSwitch ??= new DieSwitch(this.transport, chips.activeDie);
     const link = this.link.through(found.dieSwitch?.die(die) ?? this.transport);
@@ -75,7 +79,10 @@ export class Programmer {
 
     const resolved = await resolveDie(link, answer);
     await settleClock(link, resolved.chip, isFirst ? this.bridgeHz : this.clockHz);
-    const refusal = voltageRefusal(resolved.candidates, { stated: this.options.voltage, emulated: this.transport.emulated === true });
+    const refusal = voltageRefusal(resolved.candidates, {
+      stated: this.options.voltage,
+      emulated: this.transport.emulated === true,
+    });
     if (refusal) link.warn(`${refusal.message} ${refusal.hint}`);
     const checkMayChange = (): void => {
       if (refusal) throw refusal;
@@ -90,9 +97,13 @@ export class Programmer {
   async transfer(cycles: readonly Uint8Array[], read = 0): Promise<Uint8Array> {
     const { maxWrite, maxRead } = this.transport.limits;
     if (cycles.some(({ length }) => length === 0 || length > maxWrite) || read > maxRead) {
-      throw new UsageError('bad-transfer', `${this.description} sends 1 to ${maxWrite} bytes and reads up to ${maxRead} in one cycle.`, {
-        hint: 'Split it into several.',
-      });
+      throw new UsageError(
+        'bad-transfer',
+        `${this.description} sends 1 to ${maxWrite} bytes and reads up to ${maxRead} in one cycle.`,
+        {
+          hint: 'Split it into several.',
+        },
+      );
     }
     const operations = cycles.map((bytes, index) => rawOperation(bytes, index === cycles.length - 1 ? read : 0));
     return (await this.link.run(operations)).at(-1) ?? new Uint8Array();

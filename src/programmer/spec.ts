@@ -36,7 +36,8 @@ function parsePairs(list: string, programmer: string, known: readonly string[]):
   for (const pair of list.split(',').filter((part) => part.trim() !== '')) {
     const [typed = '', value] = splitOnce(pair, '=');
     const key = typed.trim().toLowerCase();
-    if (!known.includes(key)) throw bad('unknown-key', `${programmer} has no key "${typed}".`, suggestNearest(key, known));
+    if (!known.includes(key))
+      throw bad('unknown-key', `${programmer} has no key "${typed}".`, suggestNearest(key, known));
     if (!value) throw bad('bad-key', `${programmer}: ${key} has no value.`, `Write it as ${key}=VALUE.`);
     if (values.has(key)) throw bad('bad-key', `${programmer}: ${key} is given twice.`, 'Give it once.');
     values.set(key, value);
@@ -64,7 +65,10 @@ class Keys implements ProgrammerKeys {
     if (text === undefined) return undefined;
     const value = parseNumber(text, `${this.programmer}:${key}`);
     if (value >= min && value <= max) return value;
-    throw this.badValue(key, max === Number.MAX_SAFE_INTEGER ? `Give ${min} or more.` : `Give a number from ${min} to ${max}.`);
+    throw this.badValue(
+      key,
+      max === Number.MAX_SAFE_INTEGER ? `Give ${min} or more.` : `Give a number from ${min} to ${max}.`,
+    );
   }
 
   frequency(key: string): number | undefined {
