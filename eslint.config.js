@@ -4,8 +4,30 @@ import tseslint from 'typescript-eslint';
 
 /** The topics of src/, lowest first. Each may import only those before it, so they cannot form a cycle. */
 const TOPICS = [
-  'errors', 'spi', 'text', 'image', 'storage', 'formats', 'layout', 'link', 'sfdp', 'database', 'journal', 'flash',
-  'registers', 'protection', 'nor', 'nor-features', 'nor-array', 'nand', 'stack', 'identify', 'programmer', 'serve', 'jobs', 'cli',
+  'errors',
+  'spi',
+  'text',
+  'image',
+  'storage',
+  'formats',
+  'layout',
+  'link',
+  'sfdp',
+  'database',
+  'journal',
+  'flash',
+  'registers',
+  'protection',
+  'nor',
+  'nor-features',
+  'nor-array',
+  'nand',
+  'stack',
+  'identify',
+  'programmer',
+  'serve',
+  'jobs',
+  'cli',
 ];
 const DRIVERS = ['emulator', 'ft2232', 'ch341a', 'buspirate', 'serprog'];
 const TERMINAL_PACKAGES = '^(commander|chalk|cli-progress)$';
@@ -19,7 +41,10 @@ function forbid(files, rules, ignores = []) {
       'no-restricted-imports': ['error', { patterns: rules.map(([regex, message]) => ({ regex, message })) }],
       'no-restricted-syntax': [
         'error',
-        ...rules.map(([regex, message]) => ({ selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002F')}/]`, message })),
+        ...rules.map(([regex, message]) => ({
+          selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002F')}/]`,
+          message,
+        })),
       ],
     },
   };
@@ -27,12 +52,26 @@ function forbid(files, rules, ignores = []) {
 
 const noTerminal = [TERMINAL_PACKAGES, 'Only src/cli talks to the terminal.'];
 const onlyTransportTypes = ['/src/(?!spi/|errors/)', 'Drivers import only the transport types and the errors.'];
-const noOtherDriver = (own) => [`^\\.\\./(${DRIVERS.filter((name) => name !== own).join('|')})/`, 'Drivers share only the adapters.'];
+const noOtherDriver = (own) => [
+  `^\\.\\./(${DRIVERS.filter((name) => name !== own).join('|')})/`,
+  'Drivers share only the adapters.',
+];
 
 export default defineConfig(
   { ignores: ['dist'] },
   js.configs.recommended,
-  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly', Buffer: 'readonly', URL: 'readonly', console: 'readonly', AbortController: 'readonly' } } },
+  {
+    files: ['**/*.js'],
+    languageOptions: {
+      globals: {
+        process: 'readonly',
+        Buffer: 'readonly',
+        URL: 'readonly',
+        console: 'readonly',
+        AbortController: 'readonly',
+      },
+    },
+  },
   { files: ['{test,examples}/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['{bin,src,drivers,chips}/**/*.ts'],
@@ -53,7 +92,11 @@ export default defineConfig(
     rules: {
       'no-restricted-properties': [
         'error',
-        ...['exit', 'exitCode', 'stdout', 'stderr'].map((property) => ({ object: 'process', property, message: 'The library prints nothing and never exits.' })),
+        ...['exit', 'exitCode', 'stdout', 'stderr'].map((property) => ({
+          object: 'process',
+          property,
+          message: 'The library prints nothing and never exits.',
+        })),
       ],
     },
   },
@@ -62,13 +105,27 @@ export default defineConfig(
   forbid(['src/index.ts'], [noTerminal, ['/cli/', 'The library does not import the command line.']]),
   forbid(['drivers/**'], [noTerminal, onlyTransportTypes, ['/chips/', 'Drivers know no chips.']]),
   DRIVERS.map((name) =>
-    forbid([`drivers/${name}/**`], [noTerminal, onlyTransportTypes, noOtherDriver(name), ...(name === 'emulator' ? [] : [['/chips/', 'Drivers know no chips.']])]),
+    forbid(
+      [`drivers/${name}/**`],
+      [
+        noTerminal,
+        onlyTransportTypes,
+        noOtherDriver(name),
+        ...(name === 'emulator' ? [] : [['/chips/', 'Drivers know no chips.']]),
+      ],
+    ),
   ),
   TOPICS.slice(0, -1).map((topic, index) =>
-    forbid([`src/${topic}/**`], [
-      noTerminal,
-      ['/drivers/', 'The library is handed its drivers.'],
-      [`^(\\.\\./)+(?!(\\.\\.|chips|${TOPICS.slice(0, index + 1).join('|')})/)[^/]+(/|\\.js$)`, `src/${topic} imports only the topics below it.`],
-    ]),
+    forbid(
+      [`src/${topic}/**`],
+      [
+        noTerminal,
+        ['/drivers/', 'The library is handed its drivers.'],
+        [
+          `^(\\.\\./)+(?!(\\.\\.|chips|${TOPICS.slice(0, index + 1).join('|')})/)[^/]+(/|\\.js$)`,
+          `src/${topic} imports only the topics below it.`,
+        ],
+      ],
+    ),
   ),
 );

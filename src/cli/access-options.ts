@@ -29,7 +29,13 @@ export function addAccessOptions(command: Command): Command {
     .option('--io <mode>', 'NOR: dual, dual-io, quad, quad-io, qpi, dtr, or lanes as 1-4-4')
     .option('--oob', 'NAND: each page is followed by its spare area')
     .option('--no-ecc', 'NAND: turn on-die ECC off')
-    .addOption(new Option('--bad-blocks <policy>', 'NAND: what to do at a bad block (default: skip)').choices(['skip', 'keep', 'fail']));
+    .addOption(
+      new Option('--bad-blocks <policy>', 'NAND: what to do at a bad block (default: skip)').choices([
+        'skip',
+        'keep',
+        'fail',
+      ]),
+    );
 }
 
 export function parseAccess({ io, oob, ecc, badBlocks }: AccessFlags): AccessOptions {
@@ -37,12 +43,16 @@ export function parseAccess({ io, oob, ecc, badBlocks }: AccessFlags): AccessOpt
 }
 
 export function addRangeOptions(command: Command): Command {
-  return command.option('--offset <offset>', 'where to start (default: 0)').option('--length <length>', 'how many bytes (default: to the end)');
+  return command
+    .option('--offset <offset>', 'where to start (default: 0)')
+    .option('--length <length>', 'how many bytes (default: to the end)');
 }
 
 export function parseRange({ offset, length, region }: RangeFlags): Partial<ByteRange> {
   if (region && (offset ?? length) !== undefined) {
-    throw new UsageError('range-and-region', '--region cannot be combined with --offset or --length.', { hint: 'Give one or the other.' });
+    throw new UsageError('range-and-region', '--region cannot be combined with --offset or --length.', {
+      hint: 'Give one or the other.',
+    });
   }
   return {
     offset: offset === undefined ? undefined : parseNumber(offset, '--offset'),
@@ -51,7 +61,12 @@ export function parseRange({ offset, length, region }: RangeFlags): Partial<Byte
 }
 
 /** The regions if any were named, and otherwise the range. */
-export async function chosenRanges(flash: FlashChip, range: Partial<ByteRange>, selection: Selection, access: AccessOptions): Promise<ByteRange[]> {
+export async function chosenRanges(
+  flash: FlashChip,
+  range: Partial<ByteRange>,
+  selection: Selection,
+  access: AccessOptions,
+): Promise<ByteRange[]> {
   const regions = await regionsFor(chipSource(flash.quietly, access), selection);
   return regions.length > 0 ? mergeRanges(regions) : [requestedRange(range, flash.capacity(access))];
 }

@@ -36,21 +36,34 @@ export function addChangeOptions(command: Command): Command {
 export function parseChange(flags: ChangeFlags, context: Context): ChangeOptions {
   const { unprotect, dryRun, verify, verifyAll, resume } = flags;
   if (verify === false && verifyAll) {
-    throw new UsageError('bad-usage', '--no-verify and --verify-all contradict each other.', { hint: 'Give one of them.' });
+    throw new UsageError('bad-usage', '--no-verify and --verify-all contradict each other.', {
+      hint: 'Give one of them.',
+    });
   }
   if (flags.backup !== undefined && (context.options.programmer?.length ?? 0) > 1) {
-    throw new UsageError('bad-usage', '--backup names one file, so it takes one programmer.', { hint: 'Back up each unit with "spiprog read" first.' });
+    throw new UsageError('bad-usage', '--backup names one file, so it takes one programmer.', {
+      hint: 'Back up each unit with "spiprog read" first.',
+    });
   }
   return { ...parseAccess(flags), unprotect, dryRun, verify, verifyAll, resume };
 }
 
 /** Checks that a backup can be made, and gives the step that makes it. */
-export function backupStep(path: string | undefined, flash: FlashChip, unit: Unit, access: ChangeOptions): () => Promise<void> {
+export function backupStep(
+  path: string | undefined,
+  flash: FlashChip,
+  unit: Unit,
+  access: ChangeOptions,
+): () => Promise<void> {
   if (path !== undefined && existsSync(path)) {
     if (!flash.hasUnfinishedWrite) {
-      throw new UsageError('backup-exists', `${path} already exists, and a backup never overwrites. Nothing was changed.`, {
-        hint: 'Give another name, or move the earlier backup away.',
-      });
+      throw new UsageError(
+        'backup-exists',
+        `${path} already exists, and a backup never overwrites. Nothing was changed.`,
+        {
+          hint: 'Give another name, or move the earlier backup away.',
+        },
+      );
     }
     unit.warn(`${path} already exists and is kept, as the chip is half written and no new backup would be whole.`);
   } else if (path !== undefined) {
@@ -58,7 +71,13 @@ export function backupStep(path: string | undefined, flash: FlashChip, unit: Uni
       const file = await (await import('../storage/atomic-file.js')).AtomicFile.create(path, { exclusive: true });
       const placement = flash.chip.kind === 'nand' ? { badBlocks: 'keep' as const } : {};
       try {
-        await flash.readTo((bytes) => file.append(bytes), { ...unit.watch, io: access.io, oob: access.oob, ecc: access.ecc, ...placement });
+        await flash.readTo((bytes) => file.append(bytes), {
+          ...unit.watch,
+          io: access.io,
+          oob: access.oob,
+          ecc: access.ecc,
+          ...placement,
+        });
         await file.commit();
       } finally {
         await file.discard();
@@ -72,17 +91,36 @@ export function backupStep(path: string | undefined, flash: FlashChip, unit: Uni
 export function changeReport(result: ChangeResult, options: ChangeOptions, done: string): Report {
   const { plan, estimatedSeconds, ...counts } = result;
   const work = `${formatSize(result.erasedBytes)} erased, ${formatSize(result.programmedBytes)} programmed`;
-  const recovered = result.recoveredBytes > 0 ? [`${counted(result.recoveredBytes, 'byte')} beside the image ${options.dryRun ? 'would be' : 'were'} restored from the journal.`] : [];
+  const recovered =
+    result.recoveredBytes > 0
+      ? [
+          `${counted(result.recoveredBytes, 'byte')} beside the image ${options.dryRun ? 'would be' : 'were'} restored from the journal.`,
+        ]
+      : [];
   if (options.dryRun) {
-    const rows = formatTable(plan.slice(0, LISTED_STEPS).map((step) => [`  ${step.action}`, formatRange(step), formatSize(step.length)]));
-    const more = plan.length > LISTED_STEPS ? [`  and ${counted(plan.length - LISTED_STEPS, 'more step')}; --json lists them all`] : [];
+    const rows = formatTable(
+      plan.slice(0, LISTED_STEPS).map((step) => [`  ${step.action}`, formatRange(step), formatSize(step.length)]),
+    );
+    const more =
+      plan.length > LISTED_STEPS
+        ? [`  and ${counted(plan.length - LISTED_STEPS, 'more step')}; --json lists them all`]
+        : [];
     return {
       json: { ...counts, dryRun: true, plan, estimatedSeconds },
-      text: [`Dry run, nothing changed. The plan has ${work}, in about ${estimatedSeconds.toFixed(1)} s.`, ...rows, ...more, ...recovered, ...describeFindings(result)],
+      text: [
+        `Dry run, nothing changed. The plan has ${work}, in about ${estimatedSeconds.toFixed(1)} s.`,
+        ...rows,
+        ...more,
+        ...recovered,
+        ...describeFindings(result),
+      ],
       isAnswer: true,
     };
   }
   const verified = options.verify !== false;
-  const outcome = plan.length === 0 ? 'the chip already held that, so nothing was changed' : `${work}, ${verified ? 'verified' : 'not verified'}`;
+  const outcome =
+    plan.length === 0
+      ? 'the chip already held that, so nothing was changed'
+      : `${work}, ${verified ? 'verified' : 'not verified'}`;
   return { json: { ...counts, verified }, text: [`${done}: ${outcome}.`, ...recovered, ...describeFindings(result)] };
 }

@@ -23,7 +23,9 @@ export function comparisonReport(comparison: Comparison, { same, differs, code, 
   const message = [
     `The chip ${differs} in ${counted(totalLength(mismatches), 'byte')}, in ${counted(mismatches.length, 'range')}:`,
     ...mismatches.slice(0, LISTED_RANGES).map((range) => `  ${formatRange(range)}  ${formatSize(range.length)}`),
-    ...(mismatches.length > LISTED_RANGES ? [`  and ${mismatches.length - LISTED_RANGES} more; --json lists them all`] : []),
+    ...(mismatches.length > LISTED_RANGES
+      ? [`  and ${mismatches.length - LISTED_RANGES} more; --json lists them all`]
+      : []),
   ].join('\n');
   return { json, text: describeFindings(comparison), failure: new MismatchError(code, message, { hint }) };
 }

@@ -41,7 +41,10 @@ export class Context {
   /** It is opened only if it is read, and an interrupt ends the wait for it. */
   get stdin(): AsyncIterable<Uint8Array> {
     const { io } = this;
-    return { [Symbol.asyncIterator]: () => (io.signal ? addAbortSignal(io.signal, io.stdin) : io.stdin)[Symbol.asyncIterator]() };
+    return {
+      [Symbol.asyncIterator]: () =>
+        (io.signal ? addAbortSignal(io.signal, io.stdin) : io.stdin)[Symbol.asyncIterator](),
+    };
   }
 
   warn(message: string): void {
@@ -79,7 +82,9 @@ export class Context {
     for (const spec of this.specs) {
       const { canonical } = await parseSpec(spec, drivers);
       if (seen.has(canonical)) {
-        throw new UsageError('programmer-twice', `The programmer ${spec} is given twice.`, { hint: '"spiprog devices" gives a -p that names each one alone.' });
+        throw new UsageError('programmer-twice', `The programmer ${spec} is given twice.`, {
+          hint: '"spiprog devices" gives a -p that names each one alone.',
+        });
       }
       seen.add(canonical);
     }
@@ -96,7 +101,13 @@ export class Context {
   private async noProgrammer(): Promise<UsageError> {
     const devices = await this.devices();
     const rows = formatTable(devices.map(({ programmer, description }) => [`  -p ${programmer}`, description]));
-    const found = rows.length > 0 ? `These are attached:\n${rows.join('\n')}` : 'No bridge is attached. To try an emulated chip, use -p emulator:chip=W25Q32JV.';
-    return new UsageError('no-programmer', 'No programmer was chosen.', { hint: `Give -p, or set SPIPROG_PROGRAMMER. ${found}`, data: { devices } });
+    const found =
+      rows.length > 0
+        ? `These are attached:\n${rows.join('\n')}`
+        : 'No bridge is attached. To try an emulated chip, use -p emulator:chip=W25Q32JV.';
+    return new UsageError('no-programmer', 'No programmer was chosen.', {
+      hint: `Give -p, or set SPIPROG_PROGRAMMER. ${found}`,
+      data: { devices },
+    });
   }
 }

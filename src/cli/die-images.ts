@@ -25,7 +25,12 @@ export interface Request {
 }
 
 /** Identifies each die that a file is meant for, and fits its files to it. Regions apply to the die of `--die`. */
-export async function imagesByDie(context: Context, unit: Unit, programmer: Programmer, request: Request): Promise<DieImage[]> {
+export async function imagesByDie(
+  context: Context,
+  unit: Unit,
+  programmer: Programmer,
+  request: Request,
+): Promise<DieImage[]> {
   const chosen = parseNumber(context.options.die ?? '0', '--die');
   const dies = new Set(request.inputs.map((input) => input.die ?? chosen));
   if (dies.size === 0 || request.selection.layout) dies.add(chosen);
@@ -33,7 +38,8 @@ export async function imagesByDie(context: Context, unit: Unit, programmer: Prog
   for (const die of [...dies].sort((a, b) => a - b)) {
     const flash = await unit.identify(programmer, { die });
     const inputs = request.inputs.filter((input) => (input.die ?? chosen) === die);
-    const foreign = flash.chip.kind === 'nor' ? { oob: undefined, ecc: undefined, badBlocks: undefined } : { io: undefined };
+    const foreign =
+      flash.chip.kind === 'nor' ? { oob: undefined, ecc: undefined, badBlocks: undefined } : { io: undefined };
     const access = { ...request.access, ...(dies.size > 1 && foreign) };
     const selection = die === chosen ? request.selection : { regions: [] };
     const image = await imageFor(chipSource(flash.quietly, access), inputs, selection, unit.warn);
@@ -47,7 +53,11 @@ export async function imagesByDie(context: Context, unit: Unit, programmer: Prog
 export function joinReports(targets: readonly DieImage[], reports: readonly Report[], totals: Report['json']): Report {
   const [first] = reports;
   if (first && reports.length === 1) return first;
-  const perDie = reports.map(({ json }, index) => ({ die: targets[index]?.flash.die, chip: targets[index]?.flash.chip, ...json }));
+  const perDie = reports.map(({ json }, index) => ({
+    die: targets[index]?.flash.die,
+    chip: targets[index]?.flash.chip,
+    ...json,
+  }));
   return {
     json: { ...totals, perDie },
     text: reports.flatMap(({ text }, index) => text.map((line) => `die ${targets[index]?.flash.die}: ${line}`)),

@@ -1,4 +1,13 @@
-import { ChipError, IdentificationError, InterruptedError, LinkError, MismatchError, ProgrammerError, RefusedError, UsageError } from '../errors/index.js';
+import {
+  ChipError,
+  IdentificationError,
+  InterruptedError,
+  LinkError,
+  MismatchError,
+  ProgrammerError,
+  RefusedError,
+  UsageError,
+} from '../errors/index.js';
 
 const BUG = 1;
 const CODES = [

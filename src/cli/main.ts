@@ -40,11 +40,16 @@ export async function main(argv: readonly string[], io: Io): Promise<number> {
 }
 
 function explain(error: unknown, program: Command, { signal }: Io): unknown {
-  const isAbort = [error, (error as Error | undefined)?.cause].some((one) => one instanceof Error && one.name === 'AbortError');
+  const isAbort = [error, (error as Error | undefined)?.cause].some(
+    (one) => one instanceof Error && one.name === 'AbortError',
+  );
   if (isAbort) return new InterruptedError('interrupted', 'Interrupted.', { cause: signal?.reason });
   if (!(error instanceof CommanderError)) return error;
   const [problem = '', suggestion] = error.message.replace(/^error: /, '').split(/\n\((.*)\)$/);
-  const message = error.code === 'commander.help' ? 'A command is needed.' : `${problem.charAt(0).toUpperCase()}${problem.slice(1).replace(/\.?$/, '.')}`;
+  const message =
+    error.code === 'commander.help'
+      ? 'A command is needed.'
+      : `${problem.charAt(0).toUpperCase()}${problem.slice(1).replace(/\.?$/, '.')}`;
   return new UsageError('bad-usage', message, {
     hint: `${suggestion ?? ''} See "${['spiprog', ...commandPath(program), '--help'].join(' ')}".`.trim(),
   });

@@ -21,7 +21,11 @@ export class OutputFile {
     const existing = await stat(path).catch(() => undefined);
     // A device or a pipe must be written to, not renamed over.
     const isStream = existing && !existing.isFile() && !existing.isDirectory();
-    return new OutputFile(isStream ? await spool(path, () => createWriteStream(path).on('error', () => undefined), true) : await AtomicFile.create(path));
+    return new OutputFile(
+      isStream
+        ? await spool(path, () => createWriteStream(path).on('error', () => undefined), true)
+        : await AtomicFile.create(path),
+    );
   }
 
   readonly append = (bytes: Uint8Array): Promise<void> => {
@@ -43,7 +47,8 @@ export class OutputFile {
 
 /** Holds the bytes in a private temporary file, as a stream cannot take back half a dump. */
 async function spool(name: string, openStream: () => Writable, endStream = false): Promise<Draft> {
-  const failed = (error: unknown): Promise<never> => Promise.reject(fileError('write a temporary file in', tmpdir(), error));
+  const failed = (error: unknown): Promise<never> =>
+    Promise.reject(fileError('write a temporary file in', tmpdir(), error));
   const folder = await mkdtemp(join(tmpdir(), 'spiprog-')).catch(failed);
   const path = join(folder, 'dump');
   const file = await open(path, 'w').catch(failed);
@@ -52,7 +57,9 @@ async function spool(name: string, openStream: () => Writable, endStream = false
     commit: async () => {
       const stream = openStream();
       for await (const chunk of createReadStream(path)) {
-        const error = await new Promise<NodeJS.ErrnoException | null | undefined>((written) => stream.write(chunk, written));
+        const error = await new Promise<NodeJS.ErrnoException | null | undefined>((written) =>
+          stream.write(chunk, written),
+        );
         // The reader has all that it wanted.
         if (error?.code === 'EPIPE') return;
         if (error) throw fileError('write', name, error);

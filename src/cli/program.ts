@@ -24,7 +24,11 @@ function collect(value: string, earlier: readonly string[] = []): string[] {
 export function buildProgram(io: Io, run: Run): Command {
   const program = new Command('spiprog')
     .description('Dump, flash, verify, erase and protect SPI NOR and NAND flash.')
-    .option('-p, --programmer <name[:key=value,...]>', 'emulator, ft2232, ch341a, buspirate or serprog; repeat it for several chips (default: $SPIPROG_PROGRAMMER)', collect)
+    .option(
+      '-p, --programmer <name[:key=value,...]>',
+      'emulator, ft2232, ch341a, buspirate or serprog; repeat it for several chips (default: $SPIPROG_PROGRAMMER)',
+      collect,
+    )
     .option('-c, --chip <name>', 'the chip to expect, by any name or ordering code')
     .option('--force', 'treat the chip as the one named, whatever its ID')
     .option('--chip-file <file>', 'your own chip entries (repeatable)', collect)
@@ -36,7 +40,14 @@ export function buildProgram(io: Io, run: Run): Command {
     .version(packageJson.version, '-V, --version', 'print the version')
     .helpOption('-h, --help', 'show help')
     .helpCommand('help [command]', 'show help for a command')
-    .addHelpText('after', examples('spiprog devices', 'spiprog -p ft2232 probe', 'spiprog -p emulator:chip=W25Q32JV,image=chip.bin write firmware.bin'))
+    .addHelpText(
+      'after',
+      examples(
+        'spiprog devices',
+        'spiprog -p ft2232 probe',
+        'spiprog -p emulator:chip=W25Q32JV,image=chip.bin write firmware.bin',
+      ),
+    )
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
       writeOut: (text) => io.stdout.write(text),

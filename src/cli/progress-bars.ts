@@ -35,7 +35,8 @@ export class ProgressBars {
     track.bar.update(done, {
       label: printable(label).padEnd(labelWidth),
       phase: PHASES[phase].padEnd(9),
-      pace: done > 0 && Number.isFinite(rate) ? `${formatRate(rate)}  ${formatSeconds((total - done) / rate)} left` : '',
+      pace:
+        done > 0 && Number.isFinite(rate) ? `${formatRate(rate)}  ${formatSeconds((total - done) / rate)} left` : '',
     });
   }
 
@@ -64,7 +65,12 @@ export class ProgressBars {
       },
       Presets.shades_classic,
     );
-    const track = { bar: this.multi.create(1, 0, { label, phase: '', pace: '' }), phase, done: 0, since: performance.now() };
+    const track = {
+      bar: this.multi.create(1, 0, { label, phase: '', pace: '' }),
+      phase,
+      done: 0,
+      since: performance.now(),
+    };
     this.tracks.set(label, track);
     return track;
   }

@@ -35,7 +35,11 @@ export async function saveDump(context: Context, mainPath: string | undefined, f
     ...(mainPath === undefined ? [] : [{ path: mainPath, region: undefined }]),
     ...selection.regions.flatMap(({ name, file }) => (file === undefined ? [] : [{ path: file, region: name }])),
   ];
-  checkNames(names.map(({ path }) => path), mainPath !== undefined || (names.length > 0 && names.length === selection.regions.length), context);
+  checkNames(
+    names.map(({ path }) => path),
+    mainPath !== undefined || (names.length > 0 && names.length === selection.regions.length),
+    context,
+  );
   const destinations: Destination[] = [];
   try {
     for (const name of names) {
@@ -44,11 +48,15 @@ export async function saveDump(context: Context, mainPath: string | undefined, f
     }
     const { findings, length, chip } = await context.withFlash(async (flash, unit) => {
       const regions = await regionsFor(chipSource(flash.quietly, parseAccess(flags)), selection);
-      return { ...(await readInto(destinations, flash, regions, { ...options, ...unit.watch }, base)), chip: flash.chip.name };
+      return {
+        ...(await readInto(destinations, flash, regions, { ...options, ...unit.watch }, base)),
+        chip: flash.chip.name,
+      };
     });
     context.terminal.endProgress();
     const files = [];
-    for (const { path, region, file } of destinations) files.push({ path, region, size: file.size, sha256: await file.commit() });
+    for (const { path, region, file } of destinations)
+      files.push({ path, region, size: file.size, sha256: await file.commit() });
     const text = [
       `Read ${formatSize(length)} from ${chip}, ${flags.verify === false ? 'once, unchecked' : 'confirmed by a second pass'}.`,
       ...describeFindings(findings),
@@ -70,9 +78,15 @@ function checkNames(paths: readonly string[], allPlaced: boolean, context: Conte
   const refuse = (message: string, hint: string): never => {
     throw new UsageError('bad-usage', message, { hint });
   };
-  if (!allPlaced) refuse('read needs a file to save to.', 'Name one, or - for stdout, or give each region its own as --region NAME:FILE.');
-  if (new Set(paths.map((path) => resolve(path))).size < paths.length) refuse('Two outputs have the same name.', 'Give each its own file.');
-  if (paths.includes('-') && context.options.json) refuse('The dump and --json cannot both go to stdout.', 'Save the dump to a file.');
+  if (!allPlaced)
+    refuse(
+      'read needs a file to save to.',
+      'Name one, or - for stdout, or give each region its own as --region NAME:FILE.',
+    );
+  if (new Set(paths.map((path) => resolve(path))).size < paths.length)
+    refuse('Two outputs have the same name.', 'Give each its own file.');
+  if (paths.includes('-') && context.options.json)
+    refuse('The dump and --json cannot both go to stdout.', 'Save the dump to a file.');
 }
 
 async function readInto(

@@ -70,8 +70,13 @@ export class Terminal {
     const { text = [], isAnswer, failure } = report ?? {};
     // JSON leaves the C1 controls and the direction marks bare.
     const bare = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
-    if (this.loudness.json) write(this.io.stdout, JSON.stringify(json).replace(bare, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`));
-    else if (text.length > 0 && (isAnswer || !this.loudness.quiet)) write(this.io.stdout, text.map(printable).join('\n'));
+    if (this.loudness.json)
+      write(
+        this.io.stdout,
+        JSON.stringify(json).replace(bare, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`),
+      );
+    else if (text.length > 0 && (isAnswer || !this.loudness.quiet))
+      write(this.io.stdout, text.map(printable).join('\n'));
     if (failure !== undefined) this.fail(failure);
   }
 
@@ -79,7 +84,8 @@ export class Terminal {
     const { code, message, hint } = describeFailure(error);
     this.labelled('red', 'error:', label + message);
     if (hint) this.labelled('dim', 'hint:', hint);
-    if (code === 'internal-error' && error instanceof Error) error.stack?.split('\n').forEach((line) => this.detail(line));
+    if (code === 'internal-error' && error instanceof Error)
+      error.stack?.split('\n').forEach((line) => this.detail(line));
   }
 
   private labelled(colour: Colour, label: string, text: string): void {

@@ -61,7 +61,8 @@ export class Unit {
       result = await body(programmer);
     } catch (error) {
       await programmer.close().catch((second: unknown) => {
-        if (!(error instanceof ProgrammerError)) this.warn(`The chip may not be in the mode that it was found in: ${(second as Error).message}`);
+        if (!(error instanceof ProgrammerError))
+          this.warn(`The chip may not be in the mode that it was found in: ${(second as Error).message}`);
       });
       throw error;
     }
@@ -73,9 +74,15 @@ export class Unit {
   async identify(programmer: Programmer, overrides: IdentifyOptions = {}): Promise<FlashChip> {
     const { options, terminal } = this.surroundings;
     const die = options.die === undefined ? 0 : parseNumber(options.die, '--die');
-    const flash = await programmer.identify({ chip: overrides.chip ?? options.chip, force: options.force, die: overrides.die ?? die });
+    const flash = await programmer.identify({
+      chip: overrides.chip ?? options.chip,
+      force: options.force,
+      die: overrides.die ?? die,
+    });
     const { vendor, name, jedecId, size } = (this.chip = flash.chip);
-    terminal.detail(`${this.label}Chip: ${vendor} ${name} (${jedecId}), ${formatSize(size)}, at ${formatFrequency(programmer.clockHz)}`);
+    terminal.detail(
+      `${this.label}Chip: ${vendor} ${name} (${jedecId}), ${formatSize(size)}, at ${formatFrequency(programmer.clockHz)}`,
+    );
     return flash;
   }
 
@@ -83,7 +90,9 @@ export class Unit {
   tellOfUnfinishedWrite(flash: FlashChip): void {
     if (!flash.hasUnfinishedWrite) return;
     const which = flash.uniqueId ? 'This chip has' : `This chip, or another ${flash.chip.name}, has`;
-    this.warn(`${which} an unfinished write, so bytes may be missing. Run the interrupted command again to finish it from its journal.`);
+    this.warn(
+      `${which} an unfinished write, so bytes may be missing. Run the interrupted command again to finish it from its journal.`,
+    );
   }
 
   withFlash<Result>(body: (flash: FlashChip, unit: Unit) => Promise<Result>): Promise<Result> {

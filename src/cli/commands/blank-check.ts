@@ -1,6 +1,14 @@
 import { totalLength } from '../../image/ranges.js';
 import { formatSize } from '../../text/format.js';
-import { addAccessOptions, addRangeOptions, chosenRanges, parseAccess, parseRange, type AccessFlags, type RangeFlags } from '../access-options.js';
+import {
+  addAccessOptions,
+  addRangeOptions,
+  chosenRanges,
+  parseAccess,
+  parseRange,
+  type AccessFlags,
+  type RangeFlags,
+} from '../access-options.js';
 import { examples, type AddCommand } from '../command.js';
 import { comparisonReport } from '../comparison.js';
 import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';

@@ -33,7 +33,11 @@ export const addErase: AddCommand = (program, run) => {
 
 function checkExtent({ all = false, offset, length, region }: Flags): void {
   if (all !== ((offset ?? length ?? region) !== undefined)) return;
-  throw new UsageError('bad-usage', all ? '--all cannot be combined with a range or a region.' : 'erase needs to be told what to erase.', {
-    hint: 'Give --offset and --length, or --region, or --all.',
-  });
+  throw new UsageError(
+    'bad-usage',
+    all ? '--all cannot be combined with a range or a region.' : 'erase needs to be told what to erase.',
+    {
+      hint: 'Give --offset and --length, or --region, or --all.',
+    },
+  );
 }

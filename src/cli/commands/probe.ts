@@ -10,7 +10,10 @@ export const addProbe: AddCommand = (program, run) => {
   program
     .command('probe')
     .description('identify the chip, and show its registers and protection')
-    .addHelpText('after', examples('spiprog -p ch341a probe', 'spiprog -p emulator:chip=W25M321AV probe --die 1 --json'))
+    .addHelpText(
+      'after',
+      examples('spiprog -p ch341a probe', 'spiprog -p emulator:chip=W25M321AV probe --die 1 --json'),
+    )
     .action(() =>
       run((context) =>
         context.onEachUnit((unit) =>
@@ -33,7 +36,11 @@ async function describe(flash: FlashChip, programmer: Programmer): Promise<Repor
     ['Chip', `${chip.vendor} ${chip.name}, ${formatSize(chip.size)} ${chip.kind.toUpperCase()}`],
     ['JEDEC ID', chip.jedecId],
     ['Or', candidates.length > 1 && `${candidates.slice(1).join(', ')} (same ID; only what suits them all is used)`],
-    ['Package', flash.package && `${flash.package}: ${dies.map(({ name, size }, die) => `die ${die} ${name} (${formatSize(size)})`).join(', ')}`],
+    [
+      'Package',
+      flash.package &&
+        `${flash.package}: ${dies.map(({ name, size }, die) => `die ${die} ${name} (${formatSize(size)})`).join(', ')}`,
+    ],
     ['Unique ID', uniqueId],
     ['Voltage', entry.voltage ? `${entry.voltage[0]} to ${entry.voltage[1]} V` : 'not known'],
     ['Registers', describeRegisters(reading)],
@@ -68,12 +75,18 @@ async function protectionIfKnown(flash: FlashChip): Promise<ProtectionStatus | u
 }
 
 function describeRegisters({ registers }: RegisterReading): string {
-  return Object.entries(registers).map(([name, value]) => `${name}=${value.toString(16).padStart(2, '0')}`).join(' ');
+  return Object.entries(registers)
+    .map(([name, value]) => `${name}=${value.toString(16).padStart(2, '0')}`)
+    .join(' ');
 }
 
 function describeProtection(status: ProtectionStatus | undefined): string {
   if (!status) return 'not known for this part';
-  if (status.scheme === 'unknown') return status.ranges.length > 0 ? 'bits are set, whose meaning is not known for this part' : 'no bits set; the scheme is not known for this part';
-  const ranges = status.ranges.length > 3 ? `${status.ranges.length} ranges` : status.ranges.map(formatRange).join(', ');
+  if (status.scheme === 'unknown')
+    return status.ranges.length > 0
+      ? 'bits are set, whose meaning is not known for this part'
+      : 'no bits set; the scheme is not known for this part';
+  const ranges =
+    status.ranges.length > 3 ? `${status.ranges.length} ranges` : status.ranges.map(formatRange).join(', ');
   return `${ranges || 'none'}${status.scheme === 'blocks' ? ', by block locks' : ''}${status.lock === 'none' ? '' : `; lock: ${status.lock}`}`;
 }

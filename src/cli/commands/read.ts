@@ -11,6 +11,15 @@ export const addRead: AddCommand = (program, run) => {
     .option('--base <address>', 'add this to the addresses in a HEX or S-record file')
     .option('--no-verify', 'read once');
   addAccessOptions(addRegionOptions(command))
-    .addHelpText('after', examples('spiprog -p ch341a read dump.bin', 'spiprog -p ch341a read - --offset 1M --length 256 | xxd', 'spiprog -p ch341a read --layout ifd --region bios:bios.bin'))
-    .action((file: string | undefined, flags: ReadFlags) => run(async (context) => (await import('../save-dump.js')).saveDump(context, file, flags)));
+    .addHelpText(
+      'after',
+      examples(
+        'spiprog -p ch341a read dump.bin',
+        'spiprog -p ch341a read - --offset 1M --length 256 | xxd',
+        'spiprog -p ch341a read --layout ifd --region bios:bios.bin',
+      ),
+    )
+    .action((file: string | undefined, flags: ReadFlags) =>
+      run(async (context) => (await import('../save-dump.js')).saveDump(context, file, flags)),
+    );
 };

@@ -13,7 +13,10 @@ export const addVerify: AddCommand = (program, run) => {
   addAccessOptions(addRegionOptions(addInputOptions(program.command('verify'))))
     .description('compare the chip with files')
     .argument('[files...]', 'FILE, FILE@OFFSET or FILE@dieN[:OFFSET]; - is stdin')
-    .addHelpText('after', examples('spiprog -p ft2232 verify firmware.bin', 'spiprog -p ft2232 verify fs.img@1M --json'))
+    .addHelpText(
+      'after',
+      examples('spiprog -p ft2232 verify firmware.bin', 'spiprog -p ft2232 verify fs.img@1M --json'),
+    )
     .action((files: string[], flags: InputFlags & RegionFlags & AccessFlags) =>
       run(async (context) => {
         const access = parseAccess(flags);

@@ -16,7 +16,14 @@ export const addWrite: AddCommand = (program, run) => {
   addChangeOptions(addRegionOptions(addInputOptions(program.command('write'))))
     .description('write files to the chip, keeping every other byte')
     .argument('[files...]', 'FILE, FILE@OFFSET or FILE@dieN[:OFFSET]; - is stdin')
-    .addHelpText('after', examples('spiprog -p ft2232 write firmware.bin', 'spiprog -p ch341a write boot.bin@0 app.hex fs.img@1M --backup before.bin', 'spiprog -p ch341a write coreboot.rom --layout ifd --region bios'))
+    .addHelpText(
+      'after',
+      examples(
+        'spiprog -p ft2232 write firmware.bin',
+        'spiprog -p ch341a write boot.bin@0 app.hex fs.img@1M --backup before.bin',
+        'spiprog -p ch341a write coreboot.rom --layout ifd --region bios',
+      ),
+    )
     .action((files: string[], flags: Flags) =>
       run(async (context) => {
         const options = parseChange(flags, context);
@@ -33,7 +40,12 @@ export const addWrite: AddCommand = (program, run) => {
     );
 };
 
-async function write(targets: readonly DieImage[], options: ChangeOptions, backup: string | undefined, unit: Unit): Promise<Report> {
+async function write(
+  targets: readonly DieImage[],
+  options: ChangeOptions,
+  backup: string | undefined,
+  unit: Unit,
+): Promise<Report> {
   const results = await writeTogether(
     targets.map(({ flash, image, access }, index) => {
       const path = backup !== undefined && index > 0 ? `${backup}.die${flash.die}` : backup;
@@ -43,9 +55,14 @@ async function write(targets: readonly DieImage[], options: ChangeOptions, backu
   const reports = results.map((result, index) => {
     const { image = [], flash } = targets[index] ?? {};
     const size = formatSize(totalLength(coveredRanges(image)));
-    return changeReport(result, options, `Wrote ${size} to ${flash?.chip.name} at ${formatAddress(image[0]?.offset ?? 0)}`);
+    return changeReport(
+      result,
+      options,
+      `Wrote ${size} to ${flash?.chip.name} at ${formatAddress(image[0]?.offset ?? 0)}`,
+    );
   });
-  const sum = (key: 'erasedBytes' | 'programmedBytes'): number => results.reduce((total, result) => total + result[key], 0);
+  const sum = (key: 'erasedBytes' | 'programmedBytes'): number =>
+    results.reduce((total, result) => total + result[key], 0);
   return joinReports(targets, reports, { erasedBytes: sum('erasedBytes'), programmedBytes: sum('programmedBytes') });
 }
 
@@ -53,6 +70,15 @@ async function write(targets: readonly DieImage[], options: ChangeOptions, backu
 function tellIfShort({ flash, inputs, access }: DieImage, unit: Unit): void {
   const [input] = inputs;
   const capacity = flash.capacity(access);
-  if (!input || inputs.length > 1 || input.format !== 'bin' || input.offset !== undefined || input.bytes.length >= capacity) return;
-  unit.warn(`${input.name} (${formatSize(input.bytes.length)}) is smaller than the chip (${formatSize(capacity)}). It goes at offset 0, and the rest is kept.`);
+  if (
+    !input ||
+    inputs.length > 1 ||
+    input.format !== 'bin' ||
+    input.offset !== undefined ||
+    input.bytes.length >= capacity
+  )
+    return;
+  unit.warn(
+    `${input.name} (${formatSize(input.bytes.length)}) is smaller than the chip (${formatSize(capacity)}). It goes at offset 0, and the rest is kept.`,
+  );
 }

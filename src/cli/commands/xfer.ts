@@ -8,7 +8,14 @@ export const addXfer: AddCommand = (program, run) => {
     .description('send raw SPI transactions, with no checks')
     .argument('<hex...>', 'the bytes to send; each argument is one chip-select cycle')
     .option('--read <count>', 'bytes to read at the end of the last cycle')
-    .addHelpText('after', examples('spiprog -p ft2232 xfer 9f --read 3', 'spiprog -p ft2232 xfer 06 05 --read 1', 'spiprog -p ft2232 xfer "03 00 10 00" --read 16'))
+    .addHelpText(
+      'after',
+      examples(
+        'spiprog -p ft2232 xfer 9f --read 3',
+        'spiprog -p ft2232 xfer 06 05 --read 1',
+        'spiprog -p ft2232 xfer "03 00 10 00" --read 16',
+      ),
+    )
     .action((typed: string[], flags: { read?: string }) =>
       run(async (context) => {
         const cycles = typed.map((text) => parseHexBytes(text, 'xfer'));
