@@ -1,3 +1,36 @@
-import type { AddCommand } from '../command.js';
+import { namesOf } from '../../database/names.js';
+import { counted } from '../../text/format.js';
+import { suggestNearest } from '../../text/nearest.js';
+import { type AddCommand, examples } from '../command.js';
 
-export const addChips: AddCommand = () => undefined;
+export const addChips: AddCommand = (program, run) => {
+  program
+    .command('chips')
+    .description('search the chip database')
+    .argument('[query...]', 'part of a name or vendor, an ID or a size; every word must fit')
+    .addHelpText('after', examples('spiprog chips w25q128jvsiq', 'spiprog chips ef4018', 'spiprog chips macronix 16M'))
+    .action((words: string[]) =>
+      run(async (context) => {
+        const { describeEntry, entryJson, listEntries } = await import('../describe-chip.js');
+        const database = await context.database();
+        const query = words.join(' ');
+        const chips = database.search(query);
+        const json = { chips: chips.map(entryJson) };
+        const [first] = chips;
+        if (!first) {
+          const suggestion = words.length === 1 ? suggestNearest(query, database.search().flatMap(namesOf)) : '';
+          context.warn(`No chip fits "${query}". ${suggestion}`.trim());
+          return { json, text: [] };
+        }
+        if (chips.length === 1) return { json, text: describeEntry(first), isAnswer: true };
+        // A whole name is often part of longer ones too, as W25Q128JV is of W25Q128JV-M.
+        const named = chips.find((chip) => namesOf(chip).some((name) => name.toLowerCase() === query.toLowerCase()));
+        const text = [
+          ...listEntries(chips),
+          counted(chips.length, 'chip'),
+          ...(named ? ['', ...describeEntry(named)] : []),
+        ];
+        return { json, text, isAnswer: true };
+      }),
+    );
+};
