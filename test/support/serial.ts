@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { createBusPirateDriver } from '../../drivers/buspirate/driver.js';
 import { createSerprogDriver } from '../../drivers/serprog/driver.js';
-import { parseFrequency } from '../../src/text/numbers.js';
+import { parseSpec } from '../../src/programmer/spec.js';
 import { BusPirateModel } from '../models/buspirate.js';
 import { wire } from '../models/serial-doors.js';
 import { SerprogModel } from '../models/serprog.js';
@@ -56,16 +56,8 @@ export class ModelSystem {
   }
 }
 
-export function openWith(driver, text, warnings = []) {
-  const map = new Map(text.split(',').map((pair) => pair.split('=')));
-  const get = (f) => (key) => (map.has(key) ? f(map.get(key)) : undefined);
-  const keys = {
-    text: get(String),
-    number: get(Number),
-    frequency: get((v) => parseFrequency(v, '')),
-    flag: get((v) => v === 'on'),
-    choice: get(String),
-  };
+export async function openWith(driver, pairs, warnings = []) {
+  const { keys } = await parseSpec(`tested:${pairs}`, [{ name: 'tested', aliases: [], load: async () => driver }]);
   return driver.open(keys, { warn: (message) => warnings.push(message) });
 }
 

@@ -1,0 +1,36 @@
+import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { drivers } from '../../../drivers/index.js';
+import { nativeSystem } from '../../../drivers/serial/native.js';
+import { spiprog } from '../../support/cli.js';
+
+describe('devices', () => {
+  beforeEach(async () => {
+    for (const { name, load } of drivers) {
+      if (name === 'ft2232' || name === 'ch341a') vi.spyOn(await load(), 'list').mockResolvedValue([]);
+    }
+    return () => vi.restoreAllMocks();
+  });
+
+  it('gives the -p for each bridge, and any problem', async () => {
+    vi.spyOn(nativeSystem, 'list').mockResolvedValue([
+      { path: '/dev/ttyACM0', usbId: '04d8:fb00', name: '', permitted: false },
+      { path: '/dev/ttyACM1', usbId: 'cafe:4001', name: 'serprog\x1b[2J', permitted: true },
+    ]);
+    expect((await spiprog(['devices'])).stdout.split('\n')).toEqual([
+      '-p buspirate:dev=/dev/ttyACM0  Bus Pirate v4',
+      expect.stringMatching(/^ {2}No permission.*udev/),
+      '-p serprog:dev=/dev/ttyACM1    serprog\\x1b[2J',
+      '',
+    ]);
+    expect((await spiprog(['devices', '--json'])).json.devices).toMatchObject([
+      { programmer: 'buspirate:dev=/dev/ttyACM0', problem: expect.any(String) },
+      { programmer: 'serprog:dev=/dev/ttyACM1' },
+    ]);
+  });
+
+  it('says what to try when there is none', async () => {
+    vi.spyOn(nativeSystem, 'list').mockResolvedValue([]);
+    expect(await spiprog(['devices'])).toMatchObject({ code: 0, stdout: expect.stringContaining('No bridge') });
+    expect((await spiprog(['devices', '--json'])).json).toMatchObject({ ok: true, devices: [] });
+  });
+});
