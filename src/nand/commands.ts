@@ -71,8 +71,10 @@ export class PageCommands {
   }
 
   cacheReads(page: number, column: number, length: number): SpiOperation[] {
-    const { opcode, dummyClocks } = this.read;
-    const bytes = this.chip.dummyBeforeColumn && (this.lanes?.address ?? 1) === 1 ? 3 : 2;
+    const { opcode } = this.read;
+    const dummyFirst = this.chip.dummyBeforeColumn && (this.lanes?.address ?? 1) === 1;
+    const bytes = dummyFirst ? 3 : 2;
+    const dummyClocks = dummyFirst && opcode === 0x03 ? 0 : this.read.dummyClocks;
     return [...splitRange({ offset: 0, length }, Math.min(length, this.limits.maxRead))].map((piece) => ({
       opcode,
       address: { value: this.column(page, column + piece.offset), bytes },

@@ -1,13 +1,27 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { firstDifference, overlaid, randomBytes } from '../support/bytes.js';
-import { at, blank, dump, erasedBlocks, nand, PAGE, RAW, RAW_PAGE, settings, TINY, TINY_BLOCK as BLOCK } from './support.js';
+import {
+  at,
+  blank,
+  dump,
+  erasedBlocks,
+  nand,
+  PAGE,
+  RAW,
+  RAW_PAGE,
+  settings,
+  TINY,
+  TINY_BLOCK as BLOCK,
+} from './support.js';
 
 const data = randomBytes(4 * BLOCK);
 const blockOf = (bytes, index) => bytes.subarray(index * BLOCK, (index + 1) * BLOCK);
 /** Which block of `data` each of the chip's first blocks holds; -1 for none. */
 const layout = (chip, count) =>
-  Array.from({ length: count }, (_, block) => [0, 1, 2, 3].findIndex((index) => blockOf(data, index).equals(chip.peek(block * BLOCK, BLOCK))));
+  Array.from({ length: count }, (_, block) =>
+    [0, 1, 2, 3].findIndex((index) => blockOf(data, index).equals(chip.peek(block * BLOCK, BLOCK))),
+  );
 const tiny = (faults, contents?) => nand({ faults, contents }, TINY);
 const rescuedData = (text) => {
   const raw = readFileSync(/\S+\.bin/.exec(text)[0]);
@@ -46,7 +60,11 @@ describe('known bad blocks', () => {
   test('fail refuses, but only for blocks in the range', async () => {
     const { chip, flash } = await tiny({ bad: [3] });
     const options = { badBlocks: 'fail' };
-    for (const attempt of [() => flash.write(at(0, data), options), () => flash.erase([{ offset: 0, length: data.length }], options), () => dump(flash, options)]) {
+    for (const attempt of [
+      () => flash.write(at(0, data), options),
+      () => flash.erase([{ offset: 0, length: data.length }], options),
+      () => dump(flash, options),
+    ]) {
       await expect(attempt()).rejects.toMatchObject({ name: 'RefusedError', data: { badBlocks: [3] } });
     }
     expect(chip.counters.erases).toEqual([]);
@@ -58,7 +76,10 @@ describe('known bad blocks', () => {
     ['the data at', [...at(10 * BLOCK, data), ...at(14 * BLOCK, data.subarray(0, 10))]],
   ])('an image that would run into %s is refused before any erase', async (obstacle, image) => {
     const { chip, flash } = await tiny({ bad: [13] });
-    await expect(flash.write(image)).rejects.toMatchObject({ name: 'UsageError', message: expect.stringContaining(obstacle) });
+    await expect(flash.write(image)).rejects.toMatchObject({
+      name: 'UsageError',
+      message: expect.stringContaining(obstacle),
+    });
     expect(chip.counters.erases).toEqual([]);
   });
 
@@ -107,13 +128,18 @@ describe('a block that fails during the run', () => {
     expect(layout(chip, 5).slice(1)).toEqual([0, 1, 2, 3]);
   });
 
-  test.each([0, 1, 2])('block %i: kept bytes move with the image, and the block that it spills into is saved', async (worn) => {
-    const { flash, warnings } = await tiny({ worn: [worn] }, data);
-    const patch = randomBytes(2 * BLOCK, 2);
-    await flash.write(at(1000, patch));
-    expect(firstDifference(await dump(flash, { length: 3 * BLOCK }), overlaid(data, patch, 1000).subarray(0, 3 * BLOCK))).toBe(-1);
-    expect(rescuedData(warnings.join(' '))).toEqual(blockOf(data, 3));
-  });
+  test.each([0, 1, 2])(
+    'block %i: kept bytes move with the image, and the block that it spills into is saved',
+    async (worn) => {
+      const { flash, warnings } = await tiny({ worn: [worn] }, data);
+      const patch = randomBytes(2 * BLOCK, 2);
+      await flash.write(at(1000, patch));
+      expect(
+        firstDifference(await dump(flash, { length: 3 * BLOCK }), overlaid(data, patch, 1000).subarray(0, 3 * BLOCK)),
+      ).toBe(-1);
+      expect(rescuedData(warnings.join(' '))).toEqual(blockOf(data, 3));
+    },
+  );
 
   test('under keep its part is left out', async () => {
     const { chip, flash } = await tiny({ worn: [1] });
@@ -133,7 +159,10 @@ describe('a block that fails during the run', () => {
     ['with no room left', 12 * BLOCK, {}, 13],
   ])('%s the write stops', async (_, offset, options, worn) => {
     const { chip, flash, transport } = await tiny({ worn: [worn] });
-    await expect(flash.write(at(offset, data), options)).rejects.toMatchObject({ name: 'ChipError', data: { failedBlocks: [worn] } });
+    await expect(flash.write(at(offset, data), options)).rejects.toMatchObject({
+      name: 'ChipError',
+      data: { failedBlocks: [worn] },
+    });
     expect(erasedBlocks(chip, BLOCK)).toEqual([worn - 1, worn]);
     expect(await flash.badBlocks()).toEqual([worn]);
     expect(await settings(transport)).toEqual([0x7c, 0x18]);
@@ -141,7 +170,9 @@ describe('a block that fails during the run', () => {
 
   test.each(['skip', 'fail'])('erase goes on past it under %s', async (badBlocks) => {
     const { chip, flash } = await tiny({ worn: [1] }, data);
-    const outcome = await flash.erase([{ offset: 0, length: data.length }], { badBlocks }).catch((error) => ({ ...error.data, threw: true }));
+    const outcome = await flash
+      .erase([{ offset: 0, length: data.length }], { badBlocks })
+      .catch((error) => ({ ...error.data, threw: true }));
     expect(outcome.failedBlocks).toEqual([1]);
     expect(outcome.threw ?? false).toBe(badBlocks === 'fail');
     expect(firstDifference(chip.peek(2 * BLOCK, 2 * BLOCK), blank(2 * BLOCK))).toBe(-1);

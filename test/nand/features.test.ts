@@ -18,7 +18,8 @@ describe('the parameter page', () => {
   copy.write('00080000400000000000000040000000000400000100011400010601000004', 80, 'hex');
   copy.write('0800000000bc0210273200', 128, 'hex');
   copy.writeUInt16LE(0x0686, 254);
-  const flipped = (...offsets) => Buffer.alloc(768, copy).map((byte, index) => (offsets.includes(index) ? byte ^ 1 : byte));
+  const flipped = (...offsets) =>
+    Buffer.alloc(768, copy).map((byte, index) => (offsets.includes(index) ? byte ^ 1 : byte));
 
   test('is decoded', () => {
     expect(decodeParameters(flipped())).toMatchObject({
@@ -67,8 +68,12 @@ describe('OTP pages', () => {
   test('refuse what would spoil them', async () => {
     const { flash } = await nand();
     await flash.otp.write(0, data, irreversible);
-    await expect(flash.otp.write(0, data, { ...irreversible, offset: 100 })).rejects.toMatchObject({ code: 'otp-programmed' });
-    await expect(flash.otp.write(1, data, { ...irreversible, offset: 2044 })).rejects.toMatchObject({ code: 'out-of-range' });
+    await expect(flash.otp.write(0, data, { ...irreversible, offset: 100 })).rejects.toMatchObject({
+      code: 'otp-programmed',
+    });
+    await expect(flash.otp.write(1, data, { ...irreversible, offset: 2044 })).rejects.toMatchObject({
+      code: 'out-of-range',
+    });
     await expect(flash.otp.read(10)).rejects.toMatchObject({ name: 'UsageError' });
     await expect(flash.otp.erase(0)).rejects.toMatchObject({ code: 'otp-not-erasable' });
   });
@@ -149,14 +154,22 @@ describe('the link table', () => {
     const data = randomBytes(BLOCK);
     await flash.write(at(3 * BLOCK, data), { badBlocks: 'fail' });
     expect(firstDifference(chip.peek(1020 * BLOCK, BLOCK), data)).toBe(-1);
-    await expect(flash.erase([{ offset: 1020 * BLOCK, length: BLOCK }])).rejects.toMatchObject({ code: 'linked-block' });
+    await expect(flash.erase([{ offset: 1020 * BLOCK, length: BLOCK }])).rejects.toMatchObject({
+      code: 'linked-block',
+    });
     expect(firstDifference(await dump(flash, { offset: 3 * BLOCK, length: BLOCK }), data)).toBe(-1);
   });
 
   test('refuses links that make no sense, and a twenty-first', async () => {
     const { flash } = await nand({ faults: { bad: [500] } });
     for (let link = 0; link < 19; link++) await flash.remap(link, 1000 + link, irreversible);
-    for (const [block, replacement] of [[50, 50], [50, 1024], [50, 500], [50, 1000], [1, 900]]) {
+    for (const [block, replacement] of [
+      [50, 50],
+      [50, 1024],
+      [50, 500],
+      [50, 1000],
+      [1, 900],
+    ]) {
       await expect(flash.remap(block, replacement, irreversible)).rejects.toMatchObject({ code: 'bad-link' });
     }
     await flash.remap(50, 900, irreversible);

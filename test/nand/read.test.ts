@@ -7,7 +7,11 @@ const contents = randomBytes(3 * BLOCK);
 
 test.each([0, 1])('reads any range from a chip found with BUF=%i', async (BUF) => {
   const { flash, transport } = await nand({ contents, fields: { BUF } });
-  for (const [offset, length] of [[0, 1], [PAGE - 1, 2], [100, 2 * BLOCK]]) {
+  for (const [offset, length] of [
+    [0, 1],
+    [PAGE - 1, 2],
+    [100, 2 * BLOCK],
+  ]) {
     expect(firstDifference(await dump(flash, { offset, length }), contents.subarray(offset, offset + length))).toBe(-1);
   }
   expect(await settings(transport)).toEqual([0x7c, 0x10 | (BUF << 3)]);
@@ -63,8 +67,15 @@ test('names an uncorrectable page, which a raw read gets past', async () => {
 test('verify gives the differing ranges at the offsets of the image', async () => {
   const { flash } = await nand({ faults: { bad: [0] } });
   await flash.write(at(0, contents));
-  const other = overlaid(contents, contents.subarray(BLOCK - 2, BLOCK + 2).map((byte) => ~byte), BLOCK - 2);
-  expect(await flash.verify(at(0, other))).toMatchObject({ mismatches: [{ offset: BLOCK - 2, length: 4 }], badBlocks: [0] });
+  const other = overlaid(
+    contents,
+    contents.subarray(BLOCK - 2, BLOCK + 2).map((byte) => ~byte),
+    BLOCK - 2,
+  );
+  expect(await flash.verify(at(0, other))).toMatchObject({
+    mismatches: [{ offset: BLOCK - 2, length: 4 }],
+    badBlocks: [0],
+  });
 });
 
 test.each([1, 2, 3, 4])('believes no flipped data, marker or status (seed %i)', async (seed) => {
@@ -80,9 +91,17 @@ test.each([1, 2, 3, 4])('believes no flipped data, marker or status (seed %i)', 
 
 test('waits longer for a part that is slower than its entry', async () => {
   const entry = findChip('W25N01GV');
-  const { transport } = emulate({ ...entry, times: { ...entry.times, read: { typical: 200, max: 200 } } }, { contents });
+  const { transport } = emulate(
+    { ...entry, times: { ...entry.times, read: { typical: 200, max: 200 } } },
+    { contents },
+  );
   const flash = await connect(transport, entry);
-  expect(firstDifference(await dump(flash, { oob: true, offset: RAW_PAGE, length: PAGE }), contents.subarray(PAGE, 2 * PAGE))).toBe(-1);
+  expect(
+    firstDifference(
+      await dump(flash, { oob: true, offset: RAW_PAGE, length: PAGE }),
+      contents.subarray(PAGE, 2 * PAGE),
+    ),
+  ).toBe(-1);
   expect(firstDifference(await dump(flash, { length: contents.length }), contents)).toBe(-1);
 });
 

@@ -58,17 +58,22 @@ test('raw bytes go back raw, and only so', async () => {
   const flash = await bench.reopen();
   await expect(flash.write(at(0, Buffer.from('x')))).rejects.toMatchObject({ code: 'unfinished-write' });
   await write(flash);
-  expect(firstDifference(await dump(flash, { ...RAW, length: raw.length }), overlaid(raw, Buffer.from('serial'), 5000))).toBe(-1);
+  expect(
+    firstDifference(await dump(flash, { ...RAW, length: raw.length }), overlaid(raw, Buffer.from('serial'), 5000)),
+  ).toBe(-1);
 });
 
-test.each(OPERATIONS.slice(0, 12))('a failing block and a cut at operation %i together lose nothing', async (operation) => {
-  const bench = await nand({ contents: old.subarray(0, 2 * BLOCK), faults: { worn: [0] } }, TINY);
-  const write = (flash) => flash.write(at(OFFSET, patch), { resume: true });
-  expect(await runWithCut(bench, operation, write)).toBe(true);
-  const flash = await bench.reopen();
-  await write(flash);
-  expect(firstDifference(await dump(flash, { length: 2 * BLOCK }), expected.subarray(0, 2 * BLOCK))).toBe(-1);
-});
+test.each(OPERATIONS.slice(0, 12))(
+  'a failing block and a cut at operation %i together lose nothing',
+  async (operation) => {
+    const bench = await nand({ contents: old.subarray(0, 2 * BLOCK), faults: { worn: [0] } }, TINY);
+    const write = (flash) => flash.write(at(OFFSET, patch), { resume: true });
+    expect(await runWithCut(bench, operation, write)).toBe(true);
+    const flash = await bench.reopen();
+    await write(flash);
+    expect(firstDifference(await dump(flash, { length: 2 * BLOCK }), expected.subarray(0, 2 * BLOCK))).toBe(-1);
+  },
+);
 
 test('a run killed in mid-batch has its protection and configuration put back by the next', async () => {
   const { chip, transport, reopen } = await nand({ contents: old, fields: { BUF: 0 } }, TINY);
@@ -94,7 +99,9 @@ test('an interruption ends between blocks, with the registers as found', async (
   const { chip, flash, transport } = await nand({ contents: old }, TINY);
   const controller = new AbortController();
   const onProgress = ({ phase, done }) => phase === 'write' && done > 0 && controller.abort();
-  await expect(flash.write(at(OFFSET, patch), { onProgress, signal: controller.signal })).rejects.toMatchObject({ name: 'InterruptedError' });
+  await expect(flash.write(at(OFFSET, patch), { onProgress, signal: controller.signal })).rejects.toMatchObject({
+    name: 'InterruptedError',
+  });
   expect(firstDifference(chip.peek(0, old.length), overlaid(old, expected.subarray(0, BLOCK), 0))).toBe(-1);
   expect(await settings(transport)).toEqual([0x7c, 0x18]);
 });

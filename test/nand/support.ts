@@ -41,6 +41,8 @@ export function erasedBlocks(chip, blockSize = BLOCK) {
 
 /** A0h and B0h. */
 export async function settings(transport) {
-  const replies = await transport.run([0xa0, 0xb0].map((value) => ({ opcode: 0x0f, address: { value, bytes: 1 }, read: 1 })));
+  const replies = await transport.run(
+    [0xa0, 0xb0].map((value) => ({ opcode: 0x0f, address: { value, bytes: 1 }, read: 1 })),
+  );
   return replies.map(([value]) => value);
 }

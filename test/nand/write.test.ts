@@ -3,7 +3,22 @@ import { describe, expect, test } from 'vitest';
 import { ChipDatabase } from '../../src/database/database.js';
 import { firstDifference, overlaid, randomBytes } from '../support/bytes.js';
 import { emulate } from '../support/emulator.js';
-import { at, blank, BLOCK, connect, dump, erasedBlocks, nand, PAGE, RAW, RAW_BLOCK, RAW_PAGE, settings, TINY, TINY_BLOCK } from './support.js';
+import {
+  at,
+  blank,
+  BLOCK,
+  connect,
+  dump,
+  erasedBlocks,
+  nand,
+  PAGE,
+  RAW,
+  RAW_BLOCK,
+  RAW_PAGE,
+  settings,
+  TINY,
+  TINY_BLOCK,
+} from './support.js';
 
 describe('writing', () => {
   test('lifts the power-up lock and leaves the registers as found', async () => {
@@ -62,12 +77,20 @@ describe('writing', () => {
 
   test('any sparse image ends as the old contents with the image laid over them', async () => {
     const old = randomBytes(4 * TINY_BLOCK);
-    const cuts = fc.uniqueArray(fc.oneof(fc.nat(old.length), fc.nat(32).map((page) => page * PAGE)), { minLength: 2, maxLength: 6 });
+    const cuts = fc.uniqueArray(
+      fc.oneof(
+        fc.nat(old.length),
+        fc.nat(32).map((page) => page * PAGE),
+      ),
+      { minLength: 2, maxLength: 6 },
+    );
     await fc.assert(
       fc.asyncProperty(cuts, async (points) => {
         const { chip, flash } = await nand({ contents: old }, TINY);
         const ends = points.toSorted((a, b) => a - b);
-        const image = ends.flatMap((end, index) => (index % 2 ? at(ends[index - 1], randomBytes(end - ends[index - 1], end)) : []));
+        const image = ends.flatMap((end, index) =>
+          index % 2 ? at(ends[index - 1], randomBytes(end - ends[index - 1], end)) : [],
+        );
         await flash.write(image);
         const expected = image.reduce((bytes, { offset, data }) => overlaid(bytes, data, offset), old);
         expect(firstDifference(chip.peek(0, old.length), expected)).toBe(-1);
@@ -92,13 +115,19 @@ describe('writing', () => {
     for (let block = 0; block < 16; block++) raw[block * 8 * RAW_PAGE + PAGE] = 0xff;
     const { flash } = await nand({}, TINY);
     await flash.write(at(0, raw), RAW);
-    await expect(dump(flash)).rejects.toMatchObject({ code: 'uncorrectable-ecc', hint: expect.stringContaining('--no-ecc --oob') });
+    await expect(dump(flash)).rejects.toMatchObject({
+      code: 'uncorrectable-ecc',
+      hint: expect.stringContaining('--no-ecc --oob'),
+    });
     expect(firstDifference(await dump(flash, RAW), raw)).toBe(-1);
   });
 
   test('refuses to erase a kept page that cannot be read', async () => {
     const { chip, flash } = await nand({ contents: randomBytes(BLOCK), faults: { ecc: [9] } });
-    await expect(flash.write(at(0, randomBytes(PAGE, 2)))).rejects.toMatchObject({ code: 'uncorrectable-ecc', data: { page: 9 } });
+    await expect(flash.write(at(0, randomBytes(PAGE, 2)))).rejects.toMatchObject({
+      code: 'uncorrectable-ecc',
+      data: { page: 9 },
+    });
     expect(chip.counters.erases).toEqual([]);
   });
 
@@ -108,7 +137,10 @@ describe('writing', () => {
     expect((await lossy.flash.write(at(0, data))).repairedPages).toBe(1);
     expect(firstDifference(lossy.chip.peek(0, BLOCK), data)).toBe(-1);
     const stuck = await nand({ faults: { stuck: 5000 } });
-    await expect(stuck.flash.write(at(0, data), { ecc: false })).rejects.toMatchObject({ code: 'stuck-cell', data: { address: 5000 } });
+    await expect(stuck.flash.write(at(0, data), { ecc: false })).rejects.toMatchObject({
+      code: 'stuck-cell',
+      data: { address: 5000 },
+    });
     expect(await settings(stuck.transport)).toEqual([0x7c, 0x18]);
   });
 
@@ -146,14 +178,17 @@ describe('writing', () => {
 
 const entries = new ChipDatabase().dies.filter(({ kind }) => kind === 'nand');
 
-test.each(entries.map((entry) => [entry.name, entry]))('%s takes data across two planes at its far end', async (_, entry) => {
-  const { chip, flash, transport } = await nand({}, entry);
-  const before = await settings(transport);
-  const offset = entry.size - entry.pageSize * (entry.pagesPerBlock + 1) - 7;
-  const data = randomBytes(3 * entry.pageSize);
-  await flash.write(at(offset, data));
-  expect(firstDifference(chip.peek(offset, data.length), data)).toBe(-1);
-  expect(firstDifference(await dump(flash, { offset, length: data.length }), data)).toBe(-1);
-  expect(await settings(transport)).toEqual(before);
-  expect(chip.counters.breaches).toEqual([]);
-});
+test.each(entries.map((entry) => [entry.name, entry]))(
+  '%s takes data across two planes at its far end',
+  async (_, entry) => {
+    const { chip, flash, transport } = await nand({}, entry);
+    const before = await settings(transport);
+    const offset = entry.size - entry.pageSize * (entry.pagesPerBlock + 1) - 7;
+    const data = randomBytes(3 * entry.pageSize);
+    await flash.write(at(offset, data));
+    expect(firstDifference(chip.peek(offset, data.length), data)).toBe(-1);
+    expect(firstDifference(await dump(flash, { offset, length: data.length }), data)).toBe(-1);
+    expect(await settings(transport)).toEqual(before);
+    expect(chip.counters.breaches).toEqual([]);
+  },
+);
