@@ -6,12 +6,12 @@ const MAP_WIDTH = 32;
 const MAX_INDENT = 6;
 
 /** A table with a bar for each region that shows its place in `size` bytes. Regions are indented within others. */
-export function drawLayout(layout: Layout, size = 0): string[] {
+export function drawLayout(layout: Layout, size = 0, only?: Layout): string[] {
   const extent = layout.reduce((end, region) => Math.max(end, endOf(region)), size);
   const gaps = subtractRanges([{ offset: 0, length: extent }], layout).map((gap) => ({ ...gap, name: '(no region)' }));
   const isGap = new Set<Region>(gaps);
   let around: Region[] = [];
-  const rows = inAddressOrder<Region>([...layout, ...gaps]).map((region) => {
+  const rows = inAddressOrder(only ?? [...layout, ...gaps]).map((region) => {
     around = around.filter((outer) => endOf(outer) >= Math.max(endOf(region), region.offset + 1)).slice(0, MAX_INDENT);
     const indent = '  '.repeat(around.length);
     around.push(region);

@@ -34,7 +34,7 @@ export function sameLayout(a: Layout, b: Layout): boolean {
 }
 
 /** A region comes before those within it. */
-export function inAddressOrder<Item extends Region>(layout: readonly Item[]): Item[] {
+export function inAddressOrder(layout: Layout): Layout {
   return layout.toSorted((a, b) => a.offset - b.offset || b.length - a.length);
 }
 

@@ -1,3 +1,59 @@
-import type { AddCommand } from '../command.js';
+import { UsageError } from '../../errors/index.js';
+import { findLayout, fileSource, type Embedded } from '../../layout/load.js';
+import { findRegion, type Layout } from '../../layout/region.js';
+import { chipSource, type Source } from '../../layout/source.js';
+import { examples, type AddCommand } from '../command.js';
+import type { Context } from '../context.js';
+import { loadInputs } from '../inputs.js';
+import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
 
-export const addLayout: AddCommand = () => undefined;
+interface Found {
+  readonly kind: Embedded | 'file';
+  readonly layout: Layout;
+  /** Of the image or chip, if one was looked at. */
+  readonly size?: number;
+}
+
+export const addLayout: AddCommand = (program, run) => {
+  addRegionOptions(program.command('layout'))
+    .description('show the regions of a layout file, an image or the chip')
+    .argument('[image]', 'look in this file, not in the chip')
+    .option('--format <format>', "the image's format (default: by extension)")
+    .option('--base <address>', "the address at which the chip is mapped in the image's memory map")
+    .addHelpText(
+      'after',
+      examples(
+        'spiprog layout coreboot.rom',
+        'spiprog layout --layout board.layout',
+        'spiprog -p ch341a layout --layout ifd',
+      ),
+    )
+    .action((image: string | undefined, flags: RegionFlags) =>
+      run(async (context) => {
+        const { drawLayout } = await import('../../layout/draw.js');
+        const { kind, layout, size } = await locate(context, image, flags);
+        const chosen = flags.region?.map((name) => findRegion(layout, name));
+        return {
+          json: { layout: kind, regions: chosen ?? layout },
+          text: drawLayout(layout, size, chosen),
+          isAnswer: true,
+        };
+      }),
+    );
+};
+
+async function locate(context: Context, image: string | undefined, flags: RegionFlags): Promise<Found> {
+  const { layout } = await loadSelection({ layout: flags.layout });
+  const [input] = image === undefined ? [] : await loadInputs([image], flags, context.stdin);
+  if (typeof layout === 'object') return { kind: 'file', layout, size: input && fileSource(input).size };
+  const search = async (source: Source): Promise<Found> => ({
+    ...(await findLayout(layout ? [layout] : ['ifd', 'fmap'], source)),
+    size: source.size,
+  });
+  if (input) return search(fileSource(input));
+  if (context.hasProgrammer)
+    return context.withFlash((flash) => search(chipSource(flash.quietly, { signal: context.signal })));
+  throw new UsageError('no-programmer', 'There is nowhere to look for a layout.', {
+    hint: 'Name an image file, give a layout file with --layout, or give -p to look in the chip.',
+  });
+}

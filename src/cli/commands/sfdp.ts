@@ -1,3 +1,55 @@
-import type { AddCommand } from '../command.js';
+import { IdentificationError } from '../../errors/index.js';
+import { readChipSfdp, readSfdpBytes } from '../../identify/read-sfdp.js';
+import type { Link } from '../../link/link.js';
+import { hexBytes } from '../../text/format.js';
+import { examples, type AddCommand, type Report } from '../command.js';
+import type { Context } from '../context.js';
 
-export const addSfdp: AddCommand = () => undefined;
+/** A chip that answers but cannot be named is just the one whose tables are wanted. */
+const STILL_READABLE = ['unknown-id', 'ambiguous-chip', 'bad-sfdp'];
+
+export const addSfdp: AddCommand = (program, run) => {
+  program
+    .command('sfdp')
+    .description("show a NOR chip's SFDP tables")
+    .option('--raw', 'print the bytes in hex, even if the tables are damaged')
+    .addHelpText('after', examples('spiprog -p ch341a sfdp', 'spiprog -p ch341a sfdp --raw | xxd -r -p > sfdp.bin'))
+    .action((flags: { raw?: boolean }) =>
+      run((context) => withNorLink(context, (link) => (flags.raw ? rawReport(link) : decodedReport(link, context)))),
+    );
+};
+
+function withNorLink(context: Context, body: (link: Link) => Promise<Report>): Promise<Report> {
+  return context.withProgrammer(async (programmer) => {
+    // Identifying wakes the chip, and leaves the chosen die selected.
+    const flash = await context.unit.identify(programmer).catch((error: unknown) => {
+      if (!(error instanceof IdentificationError && STILL_READABLE.includes(error.code))) throw error;
+    });
+    if (flash?.chip.kind === 'nand') throw noSfdp('NAND has a parameter page instead: try "spiprog nand parameters".');
+    return body(programmer.link);
+  });
+}
+
+async function rawReport(link: Link): Promise<Report> {
+  const data = await readRawHex(link);
+  return { json: { data }, text: data.match(/.{1,32}/g) ?? [], isAnswer: true };
+}
+
+async function decodedReport(link: Link, context: Context): Promise<Report> {
+  const { describeSfdp } = await import('../../sfdp/describe.js');
+  const sfdp = await readChipSfdp(link);
+  if (!sfdp) throw noSfdp();
+  for (const problem of sfdp.problems) context.warn(`Part of SFDP is damaged and was left out: ${problem}.`);
+  return { json: { sfdp, data: await readRawHex(link) }, text: describeSfdp(sfdp), isAnswer: true };
+}
+
+async function readRawHex(link: Link): Promise<string> {
+  const { readRawSfdp } = await import('../../sfdp/raw.js');
+  const bytes = await readRawSfdp((address, length) => readSfdpBytes(link, address, length));
+  if (!bytes) throw noSfdp();
+  return hexBytes(bytes);
+}
+
+function noSfdp(hint = 'Older parts have none. "spiprog probe" shows what is known of this one.'): IdentificationError {
+  return new IdentificationError('no-sfdp', 'The chip has no SFDP tables.', { hint });
+}
