@@ -1,0 +1,78 @@
+import { describe, expect, it } from 'vitest';
+import { ChipDatabase } from '../../src/database/database.js';
+import { openProgrammer } from '../../src/index.js';
+import { emulate } from '../support/emulator.js';
+
+const nor = new ChipDatabase().dies.filter((chip) => chip.kind === 'nor');
+/** No read tells these two apart, and their erase maps differ. */
+const NEED_A_NAME = ['A25L40PU', 'A25L40PT'];
+
+async function identified(entry, options = {}) {
+  const { chip, transport } = emulate(entry, options);
+  const programmer = await openProgrammer(transport);
+  const flash = await programmer.identify({ chip: NEED_A_NAME.includes(entry.name) ? entry.name : undefined });
+  return { chip, programmer, flash };
+}
+
+const hex = (bytes) => Buffer.from(bytes).toString('hex');
+
+describe('on the emulator', () => {
+  it.each(nor.map((entry) => [entry.name, entry]))(
+    '%s is identified, written and read back at both ends',
+    async (name, entry) => {
+      const { chip, programmer, flash } = await identified(entry);
+      expect(flash.candidates).toContain(name);
+      expect(flash.chip.size).toBe(entry.size);
+
+      // Old bytes surround the new ones, so each end needs an erase and has neighbours to keep.
+      const old = Buffer.alloc(96, 0x24);
+      const ends = [0xfd0, entry.size - old.length];
+      const image = ends.map((offset, end) => ({
+        offset: offset + 31,
+        data: Buffer.from(`${name} ${end}`.padEnd(34, '~')),
+      }));
+      for (const offset of ends) chip.poke(offset, old);
+      await flash.write(image);
+      for (const [end, offset] of ends.entries()) {
+        const expected = hex(Buffer.concat([old.subarray(0, 31), image[end].data, old.subarray(0, 31)]));
+        expect(hex(chip.peek(offset, old.length))).toBe(expected);
+        expect(hex(await flash.read({ offset, length: old.length }))).toBe(expected);
+      }
+      await programmer.close();
+      expect(chip.counters.breaches).toEqual([]);
+    },
+  );
+
+  const onePerFamily = [...new Map(nor.filter(({ size }) => size >= 2 ** 20).map((entry) => [entry.family, entry]))];
+
+  it.each(onePerFamily)('the family %s erases its largest blocks, and nothing beside them', async (_, entry) => {
+    const { chip, flash } = await identified(entry);
+    const length = Math.max(...entry.erasers.map(({ size }) => size));
+    const offset = entry.size - 2 * length;
+    chip.poke(offset - 1, Buffer.alloc(length + 2));
+    await flash.erase({ offset, length });
+    const expected = Buffer.concat([Buffer.of(0), Buffer.alloc(length, 0xff), Buffer.of(0)]);
+    expect(expected.equals(chip.peek(offset - 1, length + 2))).toBe(true);
+  });
+
+  it.each([
+    'W25R128JV',
+    'W25Q128FW',
+    'W25Q80RV',
+    'IS25WP128',
+    'W25Q32JV',
+    'W25Q128JV',
+    'W25Q128RV',
+    'W25Q64FV',
+    'GD25Q64B',
+    'MX25L12835F',
+    'MX25L12845E',
+    'MX25L12805D',
+    'N25Q256A13',
+    'EN25B16T',
+    'M45PE40',
+  ])('%s is told from the other parts of its ID', async (name) => {
+    const { flash } = await identified(nor.find((entry) => entry.name === name));
+    expect(flash.candidates).toEqual([name]);
+  });
+});
