@@ -53,6 +53,14 @@ export class IoModes {
     }
   }
 
+  /** For a short read with one dummy byte. It writes no register unless the SFDP signature shows the data shifted. */
+  async withDummyByte<Result>(body: () => Promise<Result>): Promise<Result> {
+    const { chip, link } = this.device;
+    if (!chip.io?.dummyField) return body();
+    const signature = await link.confirm({ opcode: 0x5a, address: { value: 0, bytes: 3 }, dummyClocks: 8, read: 4 });
+    return Buffer.from(signature).toString('latin1') === 'SFDP' ? body() : this.within('1-1-1', body);
+  }
+
   /** One read as the chip gives it. With a choice such as `1-4-4+wrap32`, it circles within an aligned window. */
   async readBurst(range: ByteRange, choice: IoChoice): Promise<Uint8Array> {
     const { chip, link } = this.device;

@@ -25,7 +25,10 @@ export function registerHost(device: NorDevice): RegisterHost {
 }
 
 /** Where the entry says nothing of protection, the status bits that nearly every part uses for it get names. */
-function withCommonProtection({ registers, protection = {} }: NorChip): Pick<RegisterHost, 'registers' | 'locks'> {
+export function withCommonProtection({
+  registers,
+  protection = {},
+}: NorChip): Pick<RegisterHost, 'registers' | 'locks'> {
   const [status, ...others] = registers;
   const { range, blockLocks, lockRegister, registerLocks } = protection;
   if (!status || range || blockLocks || lockRegister) return { registers, locks: registerLocks };

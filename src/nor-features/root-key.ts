@@ -1,8 +1,14 @@
+import { existsSync } from 'node:fs';
 import { UsageError } from '../errors/index.js';
 import { readInputFile } from '../storage/read-file.js';
 
-/** Reads an RPMC root key: 32 bytes, or 64 hex digits. No error quotes the file. */
+/** Reads an RPMC root key: 32 bytes, or 64 hex digits. No error quotes a key. */
 export async function readRootKey(path: string): Promise<Uint8Array> {
+  if (/^(0x)?[\da-f]{32,}$/i.test(path) && !existsSync(path)) {
+    throw new UsageError('bad-root-key', 'The root key must come from a file, not from the command line.', {
+      hint: "Put it in a file, and give that file's name.",
+    });
+  }
   const bytes = await readInputFile(path);
   const digits = Buffer.from(bytes.subarray(0, 1024))
     .toString('latin1')

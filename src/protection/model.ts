@@ -49,7 +49,7 @@ export function protectingFields({ protection, file }: ProtectedChip): string[] 
   const range: RangeProtection | undefined = protection?.range;
   if (range) return [...range.level, ...(range.complement ? [range.complement] : [])];
   const writable = file.map.fields.filter(({ access }) => !access).map(({ name }) => name);
-  const levels = writable.filter((name) => /^BP\d*$/.test(name));
+  const levels = writable.filter((name) => /^(BP\d*|LOCK)$/.test(name));
   return levels.length > 0 ? [...levels, ...writable.filter((name) => name === 'CMP')] : [];
 }
 

@@ -54,6 +54,13 @@ export class RegisterMap {
     return Object.fromEntries(present.map((field) => [field.name, valueOf(field, values)]));
   }
 
+  /** The values of some names, spelt as the chip's entry does. `registers` holds every register's value. */
+  pick(registers: FieldValues, names: readonly string[]): FieldValues {
+    const values = new Map(this.registers.map((register) => [register, registers[register.name] ?? 0]));
+    const fields = names.flatMap((name) => this.#members(name));
+    return Object.fromEntries(fields.map((field) => [field.name, valueOf(field, values)]));
+  }
+
   /** Also takes a run of numbered bits as one number: `BP=5` for BP2, BP1 and BP0. */
   edit(request: FieldValues): Edit {
     const edit = new Map<Register, { mask: number; bits: number }>();
@@ -70,21 +77,23 @@ export class RegisterMap {
   }
 
   #expand(name: string, value: number): [Field, number][] {
-    const run = this.#find(name) ? [] : this.#run(name);
-    const field = run[0] ?? this.field(name);
-    const most = 2 ** (run.length || (field.width ?? 1)) - 1;
+    const members = this.#members(name);
+    const most = 2 ** members.reduce((bits, { width = 1 }) => bits + width, 0) - 1;
     if (!Number.isInteger(value) || value < 0 || value > most) {
       throw new UsageError('bad-field-value', `${value} does not fit in ${name}.`, {
         hint: `It takes 0 ${most === 1 ? 'or' : 'to'} ${most}.`,
       });
     }
-    return run.length > 0 ? run.map((member, index) => [member, (value >> index) & 1]) : [[field, value]];
+    return members.map((member, index) => [member, members.length === 1 ? value : (value >> index) & 1]);
   }
 
-  #run(stem: string): Field[] {
+  /** One field, or the run of bits that are numbered after this name. */
+  #members(name: string): Field[] {
+    const numbered = (index: number): Field | undefined =>
+      this.fields.find((field) => sameName(field.name, `${name}${index}`));
     const run: Field[] = [];
-    for (let next; (next = this.fields.find(({ name }) => sameName(name, `${stem}${run.length}`)));) run.push(next);
-    return run;
+    for (let next = numbered(0); next; next = numbered(run.length)) run.push(next);
+    return run.length > 0 && !this.#find(name) ? run : [this.field(name)];
   }
 
   #find(name: string): Field | undefined {

@@ -1,3 +1,35 @@
-import type { AddCommand } from '../command.js';
+import type { NorFeatures } from '../../nor-features/index.js';
+import { examples, type AddCommand } from '../command.js';
 
-export const addPower: AddCommand = () => undefined;
+export const addPower: AddCommand = (program, run) => {
+  const power = program
+    .command('power')
+    .description('deep power-down, wake-up and software reset')
+    .addHelpText('after', examples('spiprog -p ft2232 power down', 'spiprog -p ft2232 power reset'));
+
+  const add = (
+    name: string,
+    description: string,
+    outcome: string,
+    step: (nor: NorFeatures) => Promise<unknown>,
+  ): void => {
+    power
+      .command(name)
+      .description(description)
+      .addHelpText('after', examples(`spiprog -p ft2232 power ${name}`))
+      .action(() =>
+        run((context) =>
+          context.withFlash(async (flash) => {
+            await step(flash.nor);
+            return { json: {}, text: [`${flash.chip.name} ${outcome}.`] };
+          }),
+        ),
+      );
+  };
+  add('down', 'put the chip into deep power-down', 'is in deep power-down', (nor) => nor.power.down());
+  add('up', 'wake the chip', 'is awake', (nor) => nor.power.up());
+  add('reset', 'take the chip to its power-up state', 'is reset', (nor) => nor.power.reset());
+  add('resume', 'finish an erase or program that was left suspended', 'has no suspended work left', (nor) =>
+    nor.suspension.finishSuspended(),
+  );
+};
