@@ -45,7 +45,7 @@ function arrayFacts(sfdp: Sfdp): Fact[] {
     ['Tables', formatTable(sfdp.tables.map(describeTable))],
     ['Size', formatSize(sfdp.size)],
     ['Address bytes', sfdp.addressBytes.join(' or ')],
-    ['Page', `${sfdp.pageSize ? formatSize(sfdp.pageSize) : `${formatSize(sfdp.writeGranularity)} or more`}`],
+    ['Page', sfdp.pageSize ? formatSize(sfdp.pageSize) : `${formatSize(sfdp.writeGranularity)} or more`],
     ['Page program', sfdp.programTime && times(sfdp.programTime)],
     [
       'Erase',
