@@ -50,7 +50,7 @@ interface OpenImage {
   readonly image: string;
   readonly emulated: ChipPackage;
   readonly store: ImageStore;
-  unlock(): Promise<void>;
+  readonly unlock: () => Promise<void>;
 }
 
 /** What a batch has done is in the files before its replies are given. */

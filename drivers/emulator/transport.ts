@@ -80,7 +80,7 @@ function runStep(chip: EmulatedChip, step: Step): Uint8Array {
   else reply = operate(chip, step);
   if (chip.powered) return reply;
   throw new ProgrammerError('programmer-lost', `The emulated ${chip.chip.name} lost power in the middle of a change.`, {
-    hint: 'Run it again without the unplug fault.',
+    hint: 'Take out the unplug fault.',
   });
 }
 

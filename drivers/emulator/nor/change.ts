@@ -3,7 +3,7 @@ import { noteAccess } from './addressing.js';
 import type { NorCore } from './core.js';
 import { isProtected } from './protection.js';
 
-export interface ArrayChange {
+interface ArrayChange {
   readonly kind: 'program' | 'erase';
   readonly offset: number;
   readonly length: number;

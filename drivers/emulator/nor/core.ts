@@ -18,7 +18,7 @@ export interface Command {
   begin(): Instruction | undefined;
 }
 
-export interface NorJob extends Job {
+interface NorJob extends Job {
   readonly suspendable?: boolean;
   /** The chip takes no command at all meanwhile. */
   readonly deaf?: boolean;

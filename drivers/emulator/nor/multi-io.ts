@@ -4,7 +4,7 @@ import { QUAD } from '../lines.js';
 import { bare, type Command, type NorCore, withByte } from './core.js';
 
 /** How a command of some I/O mode uses the lines. */
-export interface Wiring {
+interface Wiring {
   readonly only: 'spi' | 'qpi';
   readonly addressWidth: Width;
   readonly dataWidth: Width;

@@ -9,7 +9,7 @@ const VERSION = 1;
 const FILL_STEP = 1 << 20;
 
 /** How a die's cells lie in a file. */
-export interface CellFormat {
+interface CellFormat {
   createBlank(path: string, size: number): void;
   /** Throws a `UsageError` unless the file holds `size` cells. */
   check(path: string, fd: number, size: number): CellFile;
