@@ -1,4 +1,11 @@
-import { ChipError, IdentificationError, MismatchError, SpiprogError, throwIfAborted } from '../errors/index.js';
+import {
+  ChipError,
+  IdentificationError,
+  InterruptedError,
+  MismatchError,
+  SpiprogError,
+  throwIfAborted,
+} from '../errors/index.js';
 import type { Image } from '../image/image.js';
 import { subtractRanges, type ByteRange } from '../image/ranges.js';
 import { removeJournal } from '../journal/journal.js';
@@ -29,8 +36,22 @@ export interface PreparedChange {
   execute(journal: WriteJournal): Promise<ChangeResult>;
 }
 
+interface Ready {
+  readonly prepared: PreparedChange;
+  /** Makes the change. Absent if there is none to make. */
+  readonly commit?: () => Promise<ChangeResult>;
+}
+
 /** The frame of every write and erase: check, journal, lift protection, change, and put everything back. */
 export async function changeChip(target: ChangeTarget, change: Change, options: ChangeOptions): Promise<ChangeResult> {
+  const { prepared, commit } = await getReady(target, change, options).catch((error: unknown) => {
+    if (error instanceof InterruptedError) error.message += ' The chip was not changed.';
+    throw error;
+  });
+  return commit ? commit() : prepared.result;
+}
+
+async function getReady(target: ChangeTarget, change: Change, options: ChangeOptions): Promise<Ready> {
   if (!options.dryRun) target.context.checkMayChange();
   const request = digestRequest(change.image);
   const unfinished = await findUnfinished(target, request, options.resume === true);
@@ -40,22 +61,25 @@ export async function changeChip(target: ChangeTarget, change: Change, options: 
   const ranges = await change.locate(recovered);
   const protection = await inspectProtection(target, change, ranges, unfinished, request, options);
   const prepared = await change.prepare(recovered);
-  if (options.dryRun) return prepared.result;
+  if (options.dryRun) return { prepared };
 
   await options.beforeChange?.();
   if (prepared.result.plan.length === 0) {
     if (unfinished) await removeJournal(unfinished.path);
-    return prepared.result;
+    return { prepared };
   }
   const outside = subtractRanges([{ offset: 0, length: target.physicalSize }], prepared.touched);
   const checkOutside = options.verifyAll ? await watchRanges(target, outside, options) : undefined;
   throwIfAborted(options.signal);
 
-  const journal = new WriteJournal(target, prepared.touched, { request, protection, path: unfinished?.path });
-  await journal.begin(prepared.kept);
-  const result = await executeUnprotected(target, prepared, journal, protection, ranges);
-  await checkOutside?.(prepared.touched);
-  return result;
+  const commit = async (): Promise<ChangeResult> => {
+    const journal = new WriteJournal(target, prepared.touched, { request, protection, path: unfinished?.path });
+    await journal.begin(prepared.kept);
+    const result = await executeUnprotected(target, prepared, journal, protection, ranges);
+    await checkOutside?.(prepared.touched);
+    return result;
+  };
+  return { prepared, commit };
 }
 
 async function takeOver(

@@ -27,6 +27,7 @@ import { readPieces } from './reader.js';
 
 export async function openNor(device: NorDevice): Promise<NorFlash> {
   const features = createNorFeatures(device);
+  await device.addressing.noteBank();
   return new NorFlash(device, features, await readUniqueId(device, features));
 }
 

@@ -61,7 +61,7 @@ export class Addressing {
   async restore(): Promise<void> {
     if (!this.large || this.chip.addressing?.always4) return;
     if (this.width !== this.foundWidth) await this.setMode(0xe9);
-    // On some parts every 4-byte address overwrites the register, so it is checked even if we never wrote it.
+    // It is checked even if we never wrote it: see `noteBank`.
     this.bank = undefined;
     if (this.foundBank !== undefined && (await this.readBank()) !== this.foundBank)
       await this.selectBank(this.foundBank);
@@ -90,7 +90,8 @@ export class Addressing {
     await this.link.query(enable ? [WRITE_ENABLE, { opcode }, WRITE_DISABLE] : [{ opcode }]);
   }
 
-  private async noteBank(): Promise<void> {
+  /** Call before any addressed command: in 4-byte mode, some parts copy each address's top byte into the register. */
+  async noteBank(): Promise<void> {
     if (this.large && this.foundBank === undefined) this.foundBank = this.bank = await this.readBank();
   }
 

@@ -78,7 +78,6 @@ export class Programmer {
     link.idOperation = { ...answer.operation, read: answer.id.length / 2 };
 
     const resolved = await resolveDie(link, answer);
-    await settleClock(link, resolved.chip, isFirst ? this.bridgeHz : this.clockHz);
     const refusal = voltageRefusal(resolved.candidates, {
       stated: this.options.voltage,
       emulated: this.transport.emulated === true,
@@ -90,6 +89,7 @@ export class Programmer {
     const context = { link, die, stateDirectory: this.options.stateDirectory, checkMayChange };
     const flash = await openDie(resolved.chip, context);
     this.opened.push(flash);
+    await settleClock(link, resolved.chip, isFirst ? this.bridgeHz : this.clockHz);
     return new FlashChip(flash, resolved, chips, context);
   }
 
