@@ -40,15 +40,17 @@ export function allowedDuringAai(opcode: number): boolean {
 
 function programCommand(core: NorCore, opcode: number, mode?: IoMode, fixedAddressBytes?: number): Command {
   const wiring = mode && wiringOf(mode);
+  const instruction = (bytes: number): Instruction => ({
+    addressBytes: bytes,
+    addressWidth: wiring?.addressWidth,
+    dataWidth: wiring?.dataWidth,
+    execute: (address, data) => data.length > 0 && programPage(core, locate(core, address, bytes), data),
+  });
+  // Made once, as this is the command that a host sends most.
+  const [short, long] = [instruction(3), instruction(4)];
   const begin = (): Instruction | undefined => {
     if (wiring && !hasLines(core, wiring.dataWidth)) return undefined;
-    const bytes = fixedAddressBytes ?? addressBytes(core);
-    return {
-      addressBytes: bytes,
-      addressWidth: wiring?.addressWidth,
-      dataWidth: wiring?.dataWidth,
-      execute: (address, data) => data.length > 0 && programPage(core, locate(core, address, bytes), data),
-    };
+    return (fixedAddressBytes ?? addressBytes(core)) === 4 ? long : short;
   };
   return { opcode, only: wiring?.only, begin };
 }
