@@ -37,7 +37,7 @@ export interface Settings {
 }
 
 function badKey(message: string, hint: string): UsageError {
-  return new UsageError('bad-programmer-key', message, { hint });
+  return new UsageError('bad-key', message, { hint });
 }
 
 function refuseBoth(keys: ProgrammerKeys, first: string, second: string): void {

@@ -89,7 +89,7 @@ export async function findDevice(bus: UsbBus, family: Family, keys: ProgrammerKe
 function usbPath(keys: ProgrammerKeys): string | undefined {
   const path = keys.text('usb');
   if (path === undefined || /^\d+-\d+(\.\d+)*$/.test(path)) return path;
-  throw new UsageError('bad-usb-path', `usb=${path} is not a bus and port path.`, {
+  throw new UsageError('bad-key', `usb=${path} is not a bus and port path.`, {
     hint: 'Give it as 1-2 or 1-2.4. "spiprog devices" shows the path of each bridge.',
   });
 }

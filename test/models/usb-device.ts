@@ -20,9 +20,9 @@ export function usbDevice(bridges, wired, violations, { path = '1-1', claimed = 
     /** Interfaces that a kernel driver is bound to. */
     kernelDrivers: new Set(links.keys()),
 
-    /** A vendor request to one interface, whose number plus 1 is in `index`. */
+    /** A vendor request to one interface, whose number plus 1 is in `index`. Zero also means the first. */
     control(request, value, index, at) {
-      const link = links[(index & 0xff) - 1];
+      const link = links[Math.max(0, (index & 0xff) - 1)];
       if (!link) return { status: 'stall', endsAt: at };
       link.runTo(Math.max(at, link.now) + CONTROL_MICROS);
       if (link.gone || link.silent) return { status: link.gone ? 'gone' : 'timeout', endsAt: link.now };

@@ -19,6 +19,8 @@ export class UsbLink {
   now = 0;
   /** Times that the bridge had answered everything and stood waiting for the host. */
   roundTrips = 0;
+  /** When the last of those waits ended. */
+  wokenAt = 0;
   transfers = { in: 0, out: 0 };
   /** No packet moves until the host cancels a transfer. */
   stalled = false;
@@ -51,6 +53,7 @@ export class UsbLink {
     Object.assign(transfer, { length: 0, startsAt: this.now + SUBMIT_MICROS });
     if (transfer.data && this.#answered && this.#writes.length === 0 && this.bridge.idle) {
       this.roundTrips++;
+      this.wokenAt = this.now;
       this.#answered = false;
     }
     this.transfers[transfer.data ? 'out' : 'in']++;
@@ -61,7 +64,7 @@ export class UsbLink {
   cancel(transfer, at) {
     this.runTo(at);
     this.stalled = false;
-    if (this.#onWire?.transfer === transfer) this.runTo(this.#onWire.endsAt);
+    if (this.#onWire?.transfer === transfer) this.#deliver();
     if (transfer.status === undefined) this.#end(transfer, 'cancelled');
   }
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { program, read, readId, readStatus, writeEnable } from '../contract.js';
-import { bridgeModel, connect, driverFor, newChip, open, sendRaw, timeBatches } from '../usb/open.js';
+import { bridgeModel, connect, driverFor, newChip, open, roundTripsFor, sendRaw } from '../usb/open.js';
 
 const idOf = async (transport) => Buffer.from((await transport.run([readId]))[0]).toString('hex');
 
@@ -31,10 +31,8 @@ test('reads past the replies that a killed program left unread', async () => {
 
 test('the chip never waits for the host between pending batches', async () => {
   const bench = await connect('CH341A');
-  const before = bench.device.link.roundTrips;
   const page = [writeEnable, readStatus, program(0x100000, new Uint8Array(256)), { micros: 700 }];
-  await timeBatches(bench, [[read(0, 16_384)], Array(64).fill(page).flat(), [read(0, 16_384)]]);
-  expect(bench.device.link.roundTrips - before).toBe(2);
+  expect(await roundTripsFor(bench, [[read(0, 16_384)], Array(64).fill(page).flat(), [read(0, 16_384)]])).toBe(1);
 });
 
 test.each([5, 21, 22, 145, 199, 200, 700, 9999])(

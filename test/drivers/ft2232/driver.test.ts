@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { UsageError } from '../../../src/errors/index.js';
 import { firstDifference, randomBytes } from '../../support/bytes.js';
 import { program, read, readId, readStatus, writeEnable } from '../contract.js';
-import { bridgeModel, connect, CONTENTS, driverFor, open, sendRaw, timeBatches } from '../usb/open.js';
+import { bridgeModel, connect, CONTENTS, driverFor, open, roundTripsFor, sendRaw, timeBatch } from '../usb/open.js';
 
 async function expectChip({ transport, device }) {
   expect([...(await transport.run([readId]))[0]]).toEqual([0xef, 0x40, 0x16]);
@@ -38,7 +38,7 @@ describe('clock', () => {
     await Promise.all([transport.run([writeEnable]), transport.clock.set(1e6), transport.run([writeEnable])]);
     expect(seen).toEqual([30e6, 1e6]);
     expect(transport.limits.microsPerByte).toBe(8);
-    expect(await timeBatches(bench, [[{ micros: 100_000 }]])).toBeLessThan(110_000);
+    expect(await timeBatch(bench, [{ micros: 100_000 }])).toBeLessThan(110_000);
   });
 });
 
@@ -143,13 +143,11 @@ describe('streaming', () => {
 
   test('the bridge never waits for the host between pending batches', async () => {
     const bench = await connect('FT2232H');
-    const before = bench.device.link.roundTrips;
-    await timeBatches(bench, Array(20).fill([read(0, 65_536)]));
-    expect(bench.device.link.roundTrips - before).toBe(2);
+    expect(await roundTripsFor(bench, Array(20).fill([read(0, 65_536)]))).toBe(1);
   });
 
   test.each([507, 508, 509, 510, 1018])('a reply of %i bytes does not wait for the latency timer', async (length) => {
-    expect(await timeBatches(await connect('FT2232H'), [[read(0, length)]])).toBeLessThan(8000);
+    expect(await timeBatch(await connect('FT2232H'), [read(0, length)])).toBeLessThan(8000);
   });
 
   test.each([
@@ -158,7 +156,7 @@ describe('streaming', () => {
     ['FT2232H', 'filler=on', { board: { imitation: true } }],
   ])('%s with "%s" times a long delay to a hundredth, with little traffic', async (name, keys, options) => {
     const bench = await connect(name, keys, options);
-    const micros = await timeBatches(bench, [[{ micros: 2e6 }]]);
+    const micros = await timeBatch(bench, [{ micros: 2e6 }]);
     expect(micros / 2e6).toBeGreaterThanOrEqual(1);
     expect(micros / 2e6).toBeLessThan(1.01);
     expect(bench.device.link.transfers.out).toBeLessThan(6);

@@ -1,6 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { ch341aDriver } from '../../../drivers/ch341a/driver.js';
 import { ft2232Driver } from '../../../drivers/ft2232/driver.js';
+import { parseSpec } from '../../../src/programmer/spec.js';
 import { ch341aModel } from '../../models/ch341a.js';
 import { ftdiModel } from '../../models/ftdi.js';
 import { modelBus } from '../../models/usb-bus.js';
@@ -22,15 +23,8 @@ export function driverFor(name, ...devices) {
 
 /** Opens a driver as `-p NAME:keys` would, until the test ends. */
 export async function open(driver, keys = '') {
-  const values = Object.fromEntries(keys.split(',').map((pair) => pair.split('=')));
-  const get = (parse) => (key, choices) => (values[key] === undefined ? undefined : parse(values[key], choices));
-  const transport = await driver.open({
-    text: get(String),
-    number: get(Number),
-    frequency: get((v) => Number(v.replace('M', 'e6').replace('k', 'e3'))),
-    flag: get((v) => v === 'on'),
-    choice: get((v, c) => c.find((x) => x.toLowerCase() === v.toLowerCase())),
-  });
+  const spec = await parseSpec(`usb:${keys}`, [{ name: 'usb', aliases: [], load: async () => driver }]);
+  const transport = await driver.open(spec.keys);
   onTestFinished(() => transport.close());
   return transport;
 }
@@ -61,19 +55,21 @@ export function receiveRaw(device, length) {
   return [...transfer.into.subarray(0, transfer.length)];
 }
 
-/** Modelled microseconds that the batches take, with two pending at a time. */
-export async function timeBatches({ device, transport }, batches) {
-  await transport.run([{ opcode: 0x05, read: 1 }]);
-  let start;
+/** The modelled microseconds that a batch takes. */
+export async function timeBatch({ device, transport }, batch) {
+  await transport.run(batch);
+  return device.link.now - device.link.wokenAt;
+}
+
+/** How often the bridge waits for the host, when two of the batches are pending at a time. */
+export async function roundTripsFor({ device, transport }, batches) {
+  const before = device.link.roundTrips;
   let previous;
   for (const batch of batches) {
     const next = transport.run(batch);
-    await null;
-    await null;
-    start ??= device.link.now;
     await previous;
     previous = next;
   }
   await previous;
-  return device.link.now - start;
+  return device.link.roundTrips - before;
 }

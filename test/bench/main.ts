@@ -1,0 +1,52 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { buildStandIn } from '../interop/libusb/server.js';
+import { limitFor } from './limits.js';
+import { measure, measureStartUp } from './measure.js';
+import { pickRows } from './rows.js';
+import { renderTable } from './table.js';
+
+const USAGE = `Usage: npm run bench -- [--list] [--markdown] [--no-flashrom] [FILTER...]
+A filter is words of a row's name, as ch341a, rewrite, nand or ft2232h/read/4M.`;
+
+async function runRow(row, workshop, withFlashrom) {
+  if (row.workload === 'probe') return { row, ...(await measureStartUp(row, workshop)) };
+  const spiprog = await measure(row, 'spiprog', workshop);
+  const flashrom = withFlashrom && row.peer ? await measure(row, 'flashrom', workshop) : undefined;
+  return { row, spiprog, flashrom, limit: limitFor(row) };
+}
+
+/** A row that fails is reported and left out, so that it does not cost the results of the others. */
+async function runRows(rows, withFlashrom) {
+  const folder = mkdtempSync(join(tmpdir(), 'spiprog-bench-'));
+  try {
+    const workshop = { folder, library: buildStandIn(folder) };
+    const results = [];
+    for (const [index, row] of rows.entries()) {
+      console.error(`[${index + 1}/${rows.length}] ${row.words.join('/')}`);
+      await runRow(row, workshop, withFlashrom).then((result) => results.push(result), fail);
+    }
+    return results;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+function fail(error) {
+  console.error(error.message);
+  process.exitCode = 1;
+}
+
+async function main() {
+  const flag = { type: 'boolean' };
+  const options = { help: flag, list: flag, markdown: flag, 'no-flashrom': flag };
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  const rows = pickRows(positionals);
+  if (values.help) return USAGE;
+  if (values.list) return rows.map((row) => row.words.join('/')).join('\n');
+  return renderTable(await runRows(rows, !values['no-flashrom']), values.markdown);
+}
+
+await main().then(console.log, fail);
