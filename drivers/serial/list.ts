@@ -42,7 +42,8 @@ async function attribute(folder: string, name: string): Promise<string> {
 function isPermitted(path: string): Promise<boolean> {
   return access(path, constants.R_OK | constants.W_OK).then(
     () => true,
-    (error: NodeJS.ErrnoException) => error.code === 'ENOENT',
+    // A container may see a port in sysfs and lack its node, which no permission would mend.
+    (error: unknown) => (error as NodeJS.ErrnoException).code === 'ENOENT',
   );
 }
 

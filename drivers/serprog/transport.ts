@@ -1,5 +1,11 @@
 import { encodeInto, isDelay, sentLength, type SpiOperation, type Step } from '../../src/spi/operation.js';
-import { fromLittleEndian, littleEndian, Serprog, TRANSACTION_HEADER } from '../../src/spi/serprog.js';
+import {
+  fromLittleEndian,
+  HAS_FLOW_CONTROL,
+  littleEndian,
+  Serprog,
+  TRANSACTION_HEADER,
+} from '../../src/spi/serprog.js';
 import type { SpiClock, Transport, TransportLimits } from '../../src/spi/transport.js';
 import { mayChangeFlash, runBatch } from '../serial/batch.js';
 import type { Line } from '../serial/line.js';
@@ -40,8 +46,10 @@ export class SerprogTransport implements Transport {
   }
 
   get limits(): TransportLimits {
-    const { maxWrite, maxRead, delays } = this.abilities;
-    const microsPerByte = USB_MICROS_PER_BYTE + 8e6 / this.clock.hz;
+    const { maxWrite, maxRead, delays, bufferSize } = this.abilities;
+    // Only a real UART lacks flow control, and only there does the baud rate count.
+    const uartMicros = bufferSize === HAS_FLOW_CONTROL ? 0 : this.timing.slowestByteMicros;
+    const microsPerByte = Math.max(uartMicros, USB_MICROS_PER_BYTE) + 8e6 / this.clock.hz;
     return { maxWrite, maxRead, lanes: 1, dtr: false, roundTripMicros: 1000, delaysOnBridge: delays, microsPerByte };
   }
 

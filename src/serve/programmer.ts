@@ -6,6 +6,8 @@ import type { Lengths } from './requests.js';
 const LONGEST_OPERATION = 65536;
 /** A longer wait is kept off the bridge, where nothing could interrupt it. */
 const LONGEST_BRIDGE_DELAY_MICROS = 100_000;
+/** Rubbish can spell a delay of an hour, which would keep out the next client. */
+const LONGEST_DELAY_MICROS = 10e6;
 
 /** The transport as the server's clients share it, one after another. */
 export class SharedProgrammer {
@@ -39,8 +41,9 @@ export class SharedProgrammer {
     return !this.transport.emulated && micros > LONGEST_BRIDGE_DELAY_MICROS;
   }
 
-  async waitLong(micros: number, signal: AbortSignal): Promise<void> {
-    await sleep(Math.min(Math.ceil(micros / 1000) + 1, 2 ** 31 - 1), undefined, { signal });
+  /** False if the wait is refused. */
+  async waitLong(micros: number, signal: AbortSignal): Promise<boolean> {
+    return micros <= LONGEST_DELAY_MICROS && sleep(Math.ceil(micros / 1000) + 1, true, { signal });
   }
 
   /** Gives the speed now in force. One that the server's user chose is kept. */

@@ -1,11 +1,10 @@
 import { ProgrammerError } from '../errors/index.js';
 import { rawOperation, type Step } from '../spi/operation.js';
-import { ACK, littleEndian, NAK, Serprog, SPI_BUS } from '../spi/serprog.js';
+import { ACK, HAS_FLOW_CONTROL, littleEndian, NAK, Serprog, SPI_BUS } from '../spi/serprog.js';
 import type { SharedProgrammer } from './programmer.js';
 import { type Request, RequestReader } from './requests.js';
 
 const OFFERED = Object.values(Serprog).filter((code) => code !== Serprog.pinDrivers && code !== Serprog.chipSelect);
-const HAS_FLOW_CONTROL = 0xffff;
 const QUEUE_BYTES = 4096;
 /** Replies go out at least this often, which bounds both the client's wait and our memory. */
 const BATCH_MICROS = 100_000;
@@ -88,8 +87,8 @@ export class Session {
     this.queuedMicros = 0;
     if (!this.programmer.isLongWait(micros)) return this.add({ micros });
     await this.flush();
-    await this.programmer.waitLong(micros, this.gone);
-    this.replies.push([ACK]);
+    const waited = await this.programmer.waitLong(micros, this.gone);
+    this.replies.push([waited ? ACK : NAK]);
   }
 
   private async setClock(hz: number): Promise<void> {

@@ -2,6 +2,8 @@
 export const ACK = 0x06;
 export const NAK = 0x15;
 export const SPI_BUS = 0x08;
+/** In place of a buffer size. */
+export const HAS_FLOW_CONTROL = 0xffff;
 
 export const Serprog = {
   nop: 0x00,

@@ -19,6 +19,7 @@ export class SerialModel {
   #inboundFree = 0;
   #outboundFree = 0;
   #replies = [];
+  #chipTime = 0;
 
   constructor(chip) {
     this.chip = chip;
@@ -32,8 +33,8 @@ export class SerialModel {
   /** The firmware, as a generator that yields to wait for the next byte. */
   *main() {}
 
-  /** Gives the byte as the firmware will see it, or `undefined` if it is lost. */
-  admit(byte, _arrival) {
+  /** Takes a byte and its time of arrival. Gives it as the firmware will see it, or `undefined` if it is lost. */
+  admit(byte) {
     return byte;
   }
 
@@ -80,8 +81,6 @@ export class SerialModel {
     this.chip.clockHz = hz;
     return this.selected ? this.chip.exchange(bytes) : Buffer.alloc(bytes.length, 0xff);
   }
-
-  #chipTime = 0;
 
   #catchUp() {
     this.chip.advance(this.now - this.#chipTime);

@@ -183,10 +183,11 @@ describe('clients', () => {
 });
 
 describe('the end', () => {
-  it('comes on the signal, even inside an hour-long delay on a real bridge', async () => {
+  it('comes on the signal, even inside a delay on a real bridge, where one of an hour is refused', async () => {
     const { client, stop, done } = await startServer(await busPirate().open());
     const { ask, closed } = await client();
-    await ask('0effffffff0f', 1);
+    expect(await ask('0effffffff0f', 2)).toBe('0615');
+    await ask('0e809698000f', 1);
     stop.abort();
     await done;
     expect(await closed).toBe('');
