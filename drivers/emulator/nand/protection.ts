@@ -40,8 +40,9 @@ export class WriteGuard {
     if (this.readOnly) return false;
     const range = this.chip.protection?.range;
     if (range) return !this.covers(range, page * this.chip.pageSize);
-    // With no table to go by, any of the bits that lock the part at power-up locks all of it.
-    return !this.registers.has(PROTECTION, this.registers.find(PROTECTION)?.initial ?? 0);
+    // With no table to go by, any of the bits that lock the part at power-up locks all of it. TB only picks an end.
+    const { initial = 0, fields = {} } = this.registers.find(PROTECTION) ?? {};
+    return !this.registers.has(PROTECTION, fields.TB ? initial & ~(1 << fields.TB.bit) : initial);
   }
 
   private covers(range: RangeProtection, offset: number): boolean {

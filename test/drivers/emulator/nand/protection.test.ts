@@ -67,6 +67,8 @@ test.each([
   ['GD5F1GQ4UE', 0x3a, [0, 1023]],
   ['MT29F1G01ABAFD', 0x08, [1023, 1023]],
   ['MT29F1G01ABAFD', 0x54, [0, 511]],
+  ['W25N01KV', 0x04, NONE],
+  ['W25N01KV', 0x0c, [0, 1023]],
   ['XT26G01C', 0x08, [0, 1023]],
 ])('%s with A0h at %i protects blocks %j', (name, value, range) => {
   const nand = fresh(name);
