@@ -65,12 +65,11 @@ function erasersAndAddressing(sfdp: Sfdp): Pick<NorChip, 'erasers' | 'addressing
   if (reads.includes(0x13) && programs.includes(0x12) && hasOpcodes(listed)) {
     return { erasers: listed, addressing: { opcodes: true, ...switches } };
   }
-  if (switches.mode ?? switches.extendedAddress) return { erasers: erasers(), addressing: switches };
-
   const usual = erasers((_, opcode) => USUAL_ERASES[opcode]);
   if (sfdp.enterFourByte?.includes('opcodes') && hasOpcodes(usual)) {
-    return { erasers: usual, addressing: { opcodes: true } };
+    return { erasers: usual, addressing: { opcodes: true, ...switches } };
   }
+  if (switches.mode ?? switches.extendedAddress) return { erasers: erasers(), addressing: switches };
   // Old tables name no method. Nearly every part has this one, and none minds the write-enable.
   return { erasers: erasers(), addressing: { mode: { needsWriteEnable: true } } };
 }

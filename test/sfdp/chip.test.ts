@@ -54,6 +54,7 @@ describe('above 16 MiB', () => {
       { extendedAddress: { read: 0x16, write: 0x17, modeBit: 7 } },
     ],
     ['opcodes alone', large({ 16: fourByteWays(0b10_0000, 0) }), { opcodes: true }],
+    ['opcodes and a mode', large({ 16: fourByteWays(0b10_0010, 0b10) }), { ...ASSUMED, opcodes: true }],
     ['4-byte addresses only', large({ 1: 0xff8420e5 }), { always4: true }],
     ['a first-revision table', large({}, 9), ASSUMED],
     ['a claim of 3-byte addresses only', large({ 1: 0xff8020e5 }), ASSUMED],
