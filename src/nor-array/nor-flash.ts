@@ -122,7 +122,7 @@ async function readUniqueId({ chip, link, addressing }: NorDevice, { io }: NorFe
   if (!chip.uniqueId) return undefined;
   const { opcode, length } = chip.uniqueId;
   const operation = { opcode, address: await addressing.registerAddress(0), dummyClocks: 8, read: length };
-  const id = await io.within('1-1-1', () => link.confirm(operation));
+  const id = await io.withDummyByte(() => link.confirm(operation));
   // Look-alikes under the same JEDEC ID may have none.
   return isBlank(id) || isFilledWith(id, 0) ? undefined : hexBytes(id);
 }

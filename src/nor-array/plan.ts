@@ -1,6 +1,7 @@
 import type { PlannedStep } from '../flash/flash.js';
-import type { Segment } from '../image/image.js';
+import { clipImage, type Image, type Segment } from '../image/image.js';
 import { endOf, mergeRanges, type ByteRange } from '../image/ranges.js';
+import type { NorArray } from './array.js';
 import { blockAt, type EraseKind, type Geometry } from './geometry.js';
 import { isChanging, pagesAfterErase, within, type Sector } from './sector.js';
 
@@ -57,6 +58,22 @@ export function planWrite(sectors: readonly Sector[], geometry: Geometry, cost: 
     choices.set(index, best);
   }
   return { jobs: collectJobs(sectors, choices), micros: from(0) };
+}
+
+/** The plan for this chip over this link, whose time for each byte counts too. */
+export function planFor({ device, geometry }: NorArray, sectors: readonly Sector[]): Plan {
+  const perByte = device.link.limits.microsPerByte;
+  const perCommand = { byte: 1, 'aai-byte': 1, 'aai-word': 2, page: geometry.pageSize }[
+    device.chip.programming ?? 'page'
+  ];
+  const cost = ({ length }: ByteRange): number =>
+    Math.ceil(length / perCommand) * geometry.programTime.typical + length * perByte;
+  return planWrite(sectors, geometry, (pieces) => pieces.reduce((sum, piece) => sum + cost(piece), 0));
+}
+
+/** The part of an image that the plan erases. */
+export function erasedPart(plan: Plan, image: Image): Image {
+  return plan.jobs.flatMap((job) => (job.erase ? clipImage(image, job) : []));
 }
 
 function collectJobs(sectors: readonly Sector[], choices: ReadonlyMap<number, Choice>): Job[] {

@@ -18,6 +18,8 @@ export interface WrapSuspicion {
   /** A place that the first job changes. */
   readonly spot: ByteRange;
   readonly twin: ByteRange;
+  /** What both hold now. */
+  readonly before: Uint8Array;
   /** What the twin holds after that job, on a chip of full size. */
   readonly twinAfter: Uint8Array;
 }
@@ -42,10 +44,15 @@ export async function suspectWrap(
   const before = await readConfirmed(array, twin);
   if (!sameBytes(before, await readConfirmed(array, spot))) return undefined;
   const home = first.sectors.find((other) => intersect(other, twin));
-  return { size, spot, twin, twinAfter: home ? within(home, home.wanted, twin) : before };
+  return { size, spot, twin, before, twinAfter: home ? within(home, home.wanted, twin) : before };
 }
 
-/** Call after the first job. */
+/** If the first job's change to the spot was lost, the twin can tell nothing yet. */
+export async function hasChanged(array: NorArray, { spot, before }: WrapSuspicion): Promise<boolean> {
+  return !sameBytes(await readConfirmed(array, spot), before);
+}
+
+/** Call once the spot has changed. */
 export async function hasWrapped(array: NorArray, { spot, twin, twinAfter }: WrapSuspicion): Promise<boolean> {
   const now = await readConfirmed(array, twin);
   return !sameBytes(now, twinAfter) && sameBytes(now, await readConfirmed(array, spot));

@@ -35,7 +35,8 @@ function draw(seed) {
     seed,
     size,
     ...(oneIn(2) && { flaky: pick([8, 100, 1000, 5000, 30_000]), flakyabove: pick([0, 0, 2e6, 12e6]) }),
-    ...(oneIn(3) && { unplug: 1 + below(40) }),
+    // Nothing can be promised for a cut in the very write that finds a false size out.
+    ...(oneIn(3) && !size && { unplug: 1 + below(40) }),
     ...(oneIn(4) && { drop: 1 + below(20) }),
     ...(oneIn(8) && { stuck: Math.max(0, offset - 50 + below(length + 50)) }),
     ...(oneIn(25) && { loose: 2 + below(3) }),

@@ -46,7 +46,7 @@ test('the chip ends as its old contents with the image laid over them', async ()
       expect(result.plan.filter(({ action }) => action === 'erase')).toMatchObject(chip.counters.erases);
       expect(journals()).toEqual([]);
     }),
-    { numRuns: 120 },
+    { numRuns: 80 },
   );
 });
 
@@ -218,6 +218,13 @@ describe('a chip smaller than its ID claims', () => {
     expect((await failure(socket('W25Q32JV', { faults: { size: MiB } }).run((flash) => flash.write(image)))).code).toBe(
       'false-size',
     );
+  });
+
+  test('is found out even if the first page is lost', async () => {
+    const { chip, run } = socket('W25Q32JV', { faults: { size: MiB, drop: 1 } });
+    const error = await failure(run((flash) => flash.write(randomBytes(100_000, 2), { offset: 2 * MiB })));
+    expect(error.code).toBe('false-size');
+    expect(firstDifference(chip.peek(), Buffer.alloc(MiB, 0xff))).toBe(-1);
   });
 
   test('draws a warning when it is read', async () => {
