@@ -7,7 +7,7 @@ import { fileDamage, formatPlace, type Place } from './errors.js';
 /** Takes `source[from]` up to `source[to]` for `address`. `position` is the record's line or offset. */
 export type Emit = (address: number, source: Uint8Array, from: number, to: number, position: number) => void;
 
-export interface RecordFile {
+interface RecordFile {
   readonly name: string;
   /** No less than the sum of the records' data. */
   readonly maxData: number;

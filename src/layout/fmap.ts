@@ -10,7 +10,7 @@ const NAME_LENGTH = 32;
 const SCAN_PIECE = 256 * 1024;
 
 /** How far to look: at round offsets only, or then through every byte. */
-export type Search = 'quick' | 'thorough';
+type Search = 'quick' | 'thorough';
 
 /** The areas of a coreboot FMAP; `undefined` if there is none. */
 export async function readFmap(source: Source, search: Search = 'thorough'): Promise<Layout | undefined> {

@@ -5,7 +5,7 @@ import { TABLE_ID } from './headers.js';
 import type { SectorConfiguration, SectorMap } from './sector-map.js';
 import type { Sfdp } from './sfdp.js';
 
-export interface PlacedErase extends EraseType {
+interface PlacedErase extends EraseType {
   readonly within?: Eraser['within'];
 }
 

@@ -60,7 +60,7 @@ export function newestFirst(headers: Headers, id: number): ParameterHeader[] {
     .sort((a, b) => b.minorRevision - a.minorRevision || b.dwords - a.dwords);
 }
 
-export interface TableKind {
+interface TableKind {
   readonly name: string;
   readonly minDwords: number;
   readonly maxDwords: number;
