@@ -1,10 +1,9 @@
-import { throwIfAborted } from '../errors/index.js';
 import { isBlank } from '../image/bytes.js';
 import type { ByteRange } from '../image/ranges.js';
-import { pipeline } from '../link/pipeline.js';
 import type { Mode } from './configuration.js';
 import type { NandDevice } from './device.js';
 import type { Geometry } from './geometry.js';
+import { inOrder } from './in-order.js';
 import type { PageReader } from './page-reader.js';
 import { place, type Placement, type Policy } from './placement.js';
 
@@ -40,7 +39,9 @@ export class BadBlockScan {
   /** Gives the bad ones among these blocks, which are in order. */
   async scan(blocks: readonly number[]): Promise<number[]> {
     const fresh = blocks.filter((block) => !this.scanned.has(block));
-    for await (const marked of pipeline(this.batches(fresh))) for (const block of marked) this.bad.add(block);
+    for await (const marked of inOrder(batchesOf(fresh), (batch) => this.markedForSure(batch), this.signal)) {
+      for (const block of marked) this.bad.add(block);
+    }
     for (const block of fresh) this.scanned.add(block);
     return blocks.filter((block) => this.bad.has(block));
   }
@@ -55,21 +56,18 @@ export class BadBlockScan {
     return blocks.filter((_, index) => !isBlank(data.subarray(index * markerPages, (index + 1) * markerPages)));
   }
 
-  private *batches(blocks: readonly number[]): Generator<Promise<number[]>> {
-    const groups = new Map<number, number[]>();
-    for (const block of blocks) {
-      const key = Math.floor(block / BLOCKS_PER_BATCH);
-      groups.set(key, [...(groups.get(key) ?? []), block]);
-    }
-    for (const group of groups.values()) {
-      throwIfAborted(this.signal);
-      yield this.markedForSure(group);
-    }
-  }
-
   /** Two passes of one byte can agree by chance, and a block wrongly skipped shifts all that follows. */
   private async markedForSure(blocks: readonly number[]): Promise<number[]> {
     const suspects = await this.marked(blocks);
     return suspects.length > 0 ? this.marked(suspects) : [];
   }
+}
+
+function batchesOf(blocks: readonly number[]): Iterable<number[]> {
+  const batches = new Map<number, number[]>();
+  for (const block of blocks) {
+    const key = Math.floor(block / BLOCKS_PER_BATCH);
+    batches.set(key, [...(batches.get(key) ?? []), block]);
+  }
+  return batches.values();
 }

@@ -35,8 +35,7 @@ export class ProgramPace {
   }
 
   /** Takes, for each page, the index of the first of the `delays` after which the chip stayed ready. */
-  learn(readyAt: readonly number[]): void {
-    const delays = this.delays();
+  learn(delays: readonly number[], readyAt: readonly number[]): void {
     const last = Math.max(...readyAt);
     const waited = delays.slice(0, last + 1).reduce((sum, micros) => sum + micros, 0);
     const missed = last >= delays.length;

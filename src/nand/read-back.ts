@@ -7,7 +7,7 @@ import { formatAddress } from '../text/format.js';
 import { uncorrectable, type ArrayAccess } from './array-access.js';
 import { contentOf, differencesIn, holdsData, type BlockJob } from './block-job.js';
 import type { Geometry } from './geometry.js';
-import { inOrder } from './read.js';
+import { inOrder } from './in-order.js';
 
 export interface WrongBlock {
   readonly job: BlockJob;

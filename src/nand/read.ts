@@ -1,12 +1,11 @@
-import { throwIfAborted } from '../errors/index.js';
 import { requestedRange } from '../flash/fit.js';
 import type { AccessOptions, Comparison, NandFindings, ReadOptions, Sink } from '../flash/flash.js';
 import { ProgressMeter } from '../flash/progress.js';
 import { clipImage, rangeOf, type Image } from '../image/image.js';
 import { endOf, intersect, mergeRanges, type ByteRange } from '../image/ranges.js';
-import { pipeline } from '../link/pipeline.js';
 import { uncorrectable, type ArrayAccess } from './array-access.js';
 import { sequence, type Geometry } from './geometry.js';
+import { inOrder } from './in-order.js';
 import type { PageData, PageList } from './page-reader.js';
 import { refuseBadBlocks, type Placement, type Slot } from './placement.js';
 
@@ -72,7 +71,7 @@ export async function compareArray(access: ArrayAccess, image: Image, options: A
 }
 
 /** Where `data`, which holds whole pages from `offset` on, differs from the image. */
-export function differencesFrom(
+function differencesFrom(
   { columns, geometry }: ArrayAccess,
   image: Image,
   data: Uint8Array,
@@ -82,21 +81,6 @@ export function differencesFrom(
     const actual = data.subarray(segment.offset - offset, endOf(rangeOf(segment)) - offset);
     return columns.differences(actual, segment.data, segment.offset, geometry.pageBytes);
   });
-}
-
-/** Keeps a few reads under way, and gives their results in order. */
-export function inOrder<Item, Result>(
-  items: readonly Item[],
-  read: (item: Item) => Promise<Result>,
-  signal: AbortSignal | undefined,
-): AsyncGenerator<Result> {
-  function* tasks(): Generator<Promise<Result>> {
-    for (const item of items) {
-      throwIfAborted(signal);
-      yield read(item);
-    }
-  }
-  return pipeline(tasks());
 }
 
 async function placeRead(

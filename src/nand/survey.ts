@@ -6,14 +6,15 @@ import { intersect } from '../image/ranges.js';
 import { uncorrectable, type ArrayAccess } from './array-access.js';
 import { blockImage, differencesIn, keptOf, rangesToKeep, type BlockJob } from './block-job.js';
 import type { Mode } from './configuration.js';
+import { inOrder } from './in-order.js';
 import type { PageData } from './page-reader.js';
 import type { RecoveredBlock } from './physical.js';
 import type { Slot } from './placement.js';
-import { inOrder } from './read.js';
 import { PageColumns } from './spare.js';
 
 /** A block is compared in these growing steps, since one that differs nearly always does so at once. */
 const COMPARED_BY_PAGE = [1, 4];
+const BLOCKS_AT_ONCE = 8;
 
 export interface Request {
   readonly image: Image;
@@ -55,7 +56,7 @@ export async function survey(
     return { job, done: !request.erasing && (await holdsImage(access, job)) };
   };
   const meter = new ProgressMeter(options, 'compare', request.erasing ? 0 : slots.length * geometry.blockBytes);
-  for await (const result of inOrder(slots, surveySlot, options.signal)) {
+  for await (const result of inOrder(slots, surveySlot, options.signal, BLOCKS_AT_ONCE)) {
     surveyed.push(result);
     meter.advance(geometry.blockBytes);
   }

@@ -14,6 +14,7 @@ import { rescueBlock } from './rescue.js';
 import type { Surveyed } from './survey.js';
 
 const REPAIRS = 2;
+const BLOCKS_PER_GROUP = 16;
 
 export interface RunSetting {
   readonly access: ArrayAccess;
@@ -37,6 +38,7 @@ export class WriteRun {
   readonly written = new Set<BlockJob>();
   repairedPages = 0;
   private jobs: BlockJob[];
+  private hasMoved = false;
   private readonly done: Set<BlockJob>;
   /** It is thrown once all that can be done has been done and read back. */
   private failure: ChipError | undefined;
@@ -80,14 +82,18 @@ export class WriteRun {
     const pending = (): BlockJob[] => this.jobs.filter((job) => !this.done.has(job));
     const meter = new ProgressMeter(options, erasing ? 'erase' : 'write', pending().length * geometry.blockBytes);
     const fresh = new Set<BlockJob>();
-    for (let [job] = pending(); job; [job] = pending()) {
+    const onDone = (job: BlockJob): void => {
+      for (const set of [this.done, this.written, fresh]) set.add(job);
+      meter.advance(geometry.blockBytes);
+    };
+    for (let group = nextGroup(pending()); group.length > 0; group = nextGroup(pending())) {
       throwIfAborted(options.signal);
-      if (await writer.rewrite(job.block, pagesToProgram(job, geometry), job.mode)) {
-        for (const set of [this.done, this.written, fresh]) set.add(job);
-        meter.advance(geometry.blockBytes);
-      } else {
-        await this.retire(job);
-      }
+      const failed = await writer.rewrite(group, {
+        pagesOf: (job) => pagesToProgram(job, geometry),
+        onDone,
+        signal: options.signal,
+      });
+      if (failed) await this.retire(failed);
     }
     meter.finish();
     for (const job of this.written) if (!this.jobs.includes(job)) this.written.delete(job);
@@ -104,7 +110,7 @@ export class WriteRun {
     const obstacle = moving ? await this.moveOn() : undefined;
     const rescued = moving && !obstacle ? undefined : await this.giveUp(job);
 
-    await writer.markBad(block, job.mode);
+    await writer.markBad(job);
     const marked = (await access.markers.marked([block])).length > 0;
     const news = `Block ${block} failed to erase or program, and ${marked ? 'is now marked bad' : 'could not be marked bad'}.`;
     const refusing = options.badBlocks === 'fail';
@@ -134,6 +140,7 @@ export class WriteRun {
     for (const [index, job] of jobs.entries()) if (!known.has(job.block)) jobs[index] = await spill(access, job);
     await journal.keep(space.keptBy(jobs.filter(isNew)));
     this.jobs = jobs;
+    this.hasMoved = true;
     return undefined;
   }
 
@@ -147,8 +154,7 @@ export class WriteRun {
   /** Drops the jobs not yet begun, but for those that bytes depend on. */
   private stop(): void {
     const { recovered } = this.setting;
-    const owed = (job: BlockJob): boolean =>
-      recovered.has(job.block) || (this.failedBlocks.length > 1 && holdsData(job.kept));
+    const owed = (job: BlockJob): boolean => recovered.has(job.block) || (this.hasMoved && holdsData(job.kept));
     this.jobs = this.jobs.filter((job) => this.done.has(job) || this.written.has(job) || owed(job));
   }
 
@@ -158,4 +164,11 @@ export class WriteRun {
       data: { failedBlocks: this.failedBlocks },
     });
   }
+}
+
+/** The blocks of a group are all erased first. One with bytes to keep goes alone, so that a stop never leaves it blank. */
+function nextGroup(pending: readonly BlockJob[]): BlockJob[] {
+  const group = pending.slice(0, BLOCKS_PER_GROUP);
+  const keeping = group.findIndex(({ kept }) => kept.length > 0);
+  return keeping < 0 ? group : group.slice(0, Math.max(1, keeping));
 }

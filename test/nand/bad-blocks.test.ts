@@ -163,7 +163,7 @@ describe('a block that fails during the run', () => {
       name: 'ChipError',
       data: { failedBlocks: [worn] },
     });
-    expect(erasedBlocks(chip, BLOCK)).toEqual([worn - 1, worn]);
+    expect(layout(chip, 16).filter((index) => index >= 0)).toEqual([0]);
     expect(await flash.badBlocks()).toEqual([worn]);
     expect(await settings(transport)).toEqual([0x7c, 0x18]);
   });

@@ -144,12 +144,12 @@ describe('writing', () => {
     expect(await settings(stuck.transport)).toEqual([0x7c, 0x18]);
   });
 
-  test.each(['max', 'erratic'])('is right, and erases each block once, with %s chip times', async (chiptime) => {
+  test.each(['max', 'erratic'])('is right, and programs each page once, with %s chip times', async (chiptime) => {
     const { chip, flash } = await nand({ faults: { chiptime, seed: 3 } });
     const data = randomBytes(3 * BLOCK);
     await flash.write(at(0, data));
     expect(firstDifference(chip.peek(0, data.length), data)).toBe(-1);
-    expect(erasedBlocks(chip)).toEqual([0, 1, 2]);
+    expect(chip.counters.programs).toBe(3 * 64);
   });
 
   test('keeps pages in order on a chip that turns slow', async () => {
