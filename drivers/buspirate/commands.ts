@@ -13,7 +13,7 @@ const BULK_BYTES = 16;
 const BULK_BYTES_WHEN_SLOW = 3;
 
 /** What decides how an operation is put to the unit. */
-export interface Dialect {
+interface Dialect {
   readonly firmware: Firmware;
   readonly acknowledgesWrites: boolean;
   readonly baud: number;

@@ -19,7 +19,7 @@ const FAST_RATES = [230_400, 250_000, 500_000, 1_000_000, FAST_BAUD];
 /** `stirred` is binary mode too, but reached only after other bytes. */
 type State = 'terminal' | 'binary' | 'stirred' | 'silent';
 
-export interface Found {
+interface Found {
   readonly banner: string;
   /** It did not answer at once, so the bytes that found it may have completed a half-sent command. */
   readonly suspect: boolean;

@@ -19,7 +19,7 @@ export interface Exchange {
 /** A `Delay` is timed on the host, once all earlier replies are in. */
 export type Task = Exchange | Delay;
 
-export interface PipelineRules {
+interface PipelineRules {
   readonly acknowledgement: number;
   /** Unanswered bytes that the bridge can hold. A command that does not fit goes alone, so 0 means one at a time. */
   readonly window: number;

@@ -6,7 +6,7 @@ import { formatListenAddress, type ListenAddress } from './address.js';
 import { serveClient } from './client.js';
 import { SharedProgrammer } from './programmer.js';
 
-export interface ServeOptions {
+interface ServeOptions {
   readonly address: ListenAddress;
   /** Ends the service, once the batch in flight is done. */
   readonly signal: AbortSignal;

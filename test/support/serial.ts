@@ -20,7 +20,7 @@ export const programAt = (value, write) => [
 ];
 
 /** A machine whose one serial port leads to a model. Tests set `tamper` to lose bytes, and call `unplug`. */
-export class ModelSystem {
+class ModelSystem {
   ports = [];
   /** Each write by the host, with the rate that it went at. */
   writes = [];
