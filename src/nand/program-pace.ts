@@ -39,7 +39,8 @@ export class ProgramPace {
     const last = Math.max(...readyAt);
     const waited = delays.slice(0, last + 1).reduce((sum, micros) => sum + micros, 0);
     const missed = last >= delays.length;
-    this.slowest = Math.max(this.slowest, missed ? 1.5 * waited : waited);
+    // A single delay that was enough does not tell how much less would have done.
+    if (missed || delays.length > 1) this.slowest = Math.max(this.slowest, missed ? 1.5 * waited : waited);
     if (missed && waited >= this.limit) this.limit = Math.min(Math.ceil(1.5 * this.limit), 4 * this.time.max);
     this.pagesSeen += readyAt.length;
   }
