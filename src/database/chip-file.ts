@@ -114,7 +114,7 @@ function schemaError(source: Source, issues: readonly z.core.$ZodIssue[]): Usage
   }
   const shape =
     issue.code === 'invalid_type'
-      ? { array: 'a list', object: 'a set of "key: value" pairs' }[issue.expected as string]
+      ? { array: 'a list', object: 'a set of "key: value" pairs' }[issue.expected]
       : undefined;
   return entryError(source, { path, text: shape ? `must be ${shape}` : issue.message });
 }

@@ -1,7 +1,6 @@
 import { MiB } from '../../chips/schema/common.js';
 import { formatSize } from '../text/format.js';
-
-export const CHIP_FILE_VERSION = 1;
+import { CHIP_FILE_VERSION } from './schema/version.js';
 
 /** A chip file for an ID (hex, as 9Fh gave it) that the database lacks, for the user to check and complete. */
 export function starterEntry(jedecId: string): string {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { ChipDatabase } from '../../src/database/database.js';
-import { openProgrammer } from '../../src/index.js';
+import { openProgrammer, RefusedError } from '../../src/index.js';
 import { emulate } from '../support/emulator.js';
 
 const nor = new ChipDatabase().dies.filter((chip) => chip.kind === 'nor');
@@ -54,6 +54,22 @@ describe('on the emulator', () => {
     const expected = Buffer.concat([Buffer.of(0), Buffer.alloc(length, 0xff), Buffer.of(0)]);
     expect(expected.equals(chip.peek(offset - 1, length + 2))).toBe(true);
   });
+
+  const protectable = nor.filter(({ protection }) => protection?.range && !protection.lockedAtPowerUp);
+
+  it.each([...new Map(protectable.map((entry) => [entry.family, entry]))])(
+    'the family %s is written only with unprotect while BP0 is set, and keeps its registers',
+    async (_, entry) => {
+      const has = (name) => entry.registers.some(({ fields }) => name in fields);
+      const fields = { BP0: 1, ...(has('QE') && { QE: 1 }) };
+      const { chip, flash } = await identified(entry, { fields });
+      const [{ offset }] = (await flash.protection.status()).ranges;
+      await expect(flash.write(Uint8Array.of(0x42), { offset })).rejects.toBeInstanceOf(RefusedError);
+      await flash.write(Uint8Array.of(0x42), { offset, unprotect: true });
+      expect(hex(chip.peek(offset, 1))).toBe('42');
+      for (const name of Object.keys(fields)) expect(chip.field(name), name).toBe(1);
+    },
+  );
 
   it.each([
     'W25R128JV',

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { StackEntry, Vendor } from '../../../chips/schema/chip.js';
-import { CHIP_FILE_VERSION } from '../starter-entry.js';
+import { CHIP_FILE_VERSION } from './version.js';
 import { nandEntry } from './nand.js';
 import { norEntry } from './nor.js';
 import { registers } from './registers.js';

@@ -1,0 +1,2 @@
+/** Of the chip file format. */
+export const CHIP_FILE_VERSION = 1;
