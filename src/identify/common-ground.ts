@@ -6,12 +6,12 @@ type Several<Value> = readonly [Value, ...Value[]];
 
 const FEATURES = ['otp', 'uniqueId', 'rpmc', 'power', 'suspend', 'io', 'errorFlags'] as const;
 
-export type Feature = (typeof FEATURES)[number] | 'protection' | 'registers';
+export type Feature = (typeof FEATURES)[number] | 'protection' | 'erasers';
 
 export interface CommonGround {
   /** Under the first candidate's name, with only what is true of them all. */
   readonly chip: NorChip;
-  /** The features of which something had to be left out. */
+  /** The features of which something had to be left out; `erasers` only if none is left. */
   readonly disputed: ReadonlySet<Feature>;
 }
 
@@ -39,10 +39,10 @@ export function commonGround(candidates: Several<NorChip>): CommonGround {
     registerWriteTime: slowest(each('registerWriteTime')),
     voltage: overlap(each('voltage')),
   };
-  const disputed = ([...FEATURES, 'protection', 'registers'] as const).filter((key) =>
+  const disputed = ([...FEATURES, 'protection'] as const).filter((key) =>
     each(key).some((value) => !same(value, chip[key])),
   );
-  return { chip, disputed: new Set(disputed) };
+  return { chip, disputed: new Set<Feature>(chip.erasers.length > 0 ? disputed : [...disputed, 'erasers']) };
 }
 
 function commonArray(

@@ -3,7 +3,7 @@ import type { PreparedChange } from '../flash/change.js';
 import type { ChangeOptions, ChangeResult, Progress } from '../flash/flash.js';
 import { ProgressMeter } from '../flash/progress.js';
 import type { WriteJournal } from '../flash/write-journal.js';
-import { clipImage, coveredRanges, overlayImages, type Image } from '../image/image.js';
+import { clipImage, coveredRanges, overlayImages, paintImage, type Image } from '../image/image.js';
 import { mergeRanges, subtractRanges, totalLength, type ByteRange } from '../image/ranges.js';
 import { counted, formatAddress } from '../text/format.js';
 import type { NorArray } from './array.js';
@@ -98,18 +98,21 @@ export class Writer implements PreparedChange {
     if (!(await hasChanged(this.array, suspicion))) await repairer.settle(job.sectors, this.neighbours);
     if (!(await hasWrapped(this.array, suspicion))) return;
 
+    await journal.keep(clipImage(this.neighbours, job));
     for (const step of planFor(this.array, undo).jobs) await steady.run(step, []);
     const undone = undo.length > 0 && (await repairer.settle(undo, [])).length === 0;
-    journal.keptIsSafe ||= undone && this.surveyed.recovered.length === 0;
+    journal.keptIsSafe = undone && subtractRanges(coveredRanges(this.surveyed.recovered), [job]).length === 0;
     throw falseSize(this.array, suspicion, undone);
   }
 
-  /** The sectors with their present contents as the wanted ones, to be erased and written back. */
+  /** The sectors with their present contents, and what a journal owes them, as the wanted ones, to be erased and written back. */
   private async asTheyAre(sectors: readonly Sector[]): Promise<Sector[]> {
     const present: Sector[] = [];
     for (const sector of sectors) {
       const old = sector.old ?? (isChanging(sector) ? await readConfirmed(this.array, sector) : sector.wanted);
-      present.push({ ...sector, wanted: old, needsErase: true, patches: [] });
+      const wanted = Buffer.from(old);
+      paintImage(this.surveyed.recovered, wanted, sector.offset);
+      present.push({ ...sector, wanted, needsErase: true, patches: [] });
     }
     return present;
   }

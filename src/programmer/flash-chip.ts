@@ -120,6 +120,7 @@ export class FlashChip {
 
   /** Changes what differs, keeps every other byte, and reads back. */
   async write(data: Uint8Array | Image, options: ChangeOptions & Placed = {}): Promise<ChangeResult> {
+    this.checkAgreed('erasers');
     return this.flash.write(toImage(data, options), options);
   }
 
@@ -128,6 +129,7 @@ export class FlashChip {
   }
 
   async erase(ranges: ByteRange | readonly ByteRange[] | 'all', options: ChangeOptions = {}): Promise<ChangeResult> {
+    this.checkAgreed('erasers');
     return this.flash.erase(this.toRanges(ranges, options), options);
   }
 
@@ -153,7 +155,10 @@ export class FlashChip {
 
   private checkAgreed(feature: Feature): void {
     if (this.resolved.disputed.has(feature))
-      throw ambiguous(this.resolved.candidates, feature === 'otp' ? 'OTP' : feature);
+      throw ambiguous(
+        this.resolved.candidates,
+        feature === 'otp' ? 'OTP' : feature.replace('erasers', 'how they erase'),
+      );
   }
 
   private otherKind(wanted: string): UsageError {

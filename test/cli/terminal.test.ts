@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest';
+import { buildProgram } from '../../src/cli/program.js';
+import { ProgressBars } from '../../src/cli/progress-bars.js';
+import { board } from '../support/board.js';
+import { randomBytes } from '../support/bytes.js';
+import { spiprog } from '../support/cli.js';
+import { scratchFile } from '../support/scratch.js';
+
+const old = randomBytes(2 ** 20, 1);
+const ESCAPE = '\x1b';
+const RED = `${ESCAPE}[31m`;
+
+function commandPaths(command, path = []) {
+  return command.commands.flatMap((child) => [
+    [...path, child.name()],
+    ...commandPaths(child, [...path, child.name()]),
+  ]);
+}
+
+test.each(commandPaths(buildProgram({}, () => undefined)).map((path) => path.join(' ')))(
+  'help for %s has an example',
+  async (path) => {
+    const { code, stdout } = await spiprog([...path.split(' '), '--help']);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(new RegExp(`Examples?:\\n.*spiprog .*${path.split(' ')[0]}`));
+  },
+);
+
+test('colour appears only on a terminal, and not under NO_COLOR', async () => {
+  expect((await spiprog(['wrte'])).stderr).not.toContain(ESCAPE);
+  expect((await spiprog(['wrte'], { terminal: true })).stderr).toContain(RED);
+  expect((await spiprog(['wrte'], { terminal: true, env: { NO_COLOR: '1' } })).stderr).not.toContain(RED);
+});
+
+test('a bar appears only on a terminal, and not under --quiet', async () => {
+  const read = (options, ...flags) => board(old).run(['read', scratchFile('dump.bin'), ...flags], options);
+  expect((await read({ terminal: true })).stderr).toContain('Reading');
+  expect((await read({})).stderr).toBe('');
+  expect(await read({ terminal: true }, '-q')).toMatchObject({ code: 0, stdout: '', stderr: '' });
+});
+
+test('a bar shows phase, rate and time left', async () => {
+  let shown = '';
+  const bars = new ProgressBars({ isTTY: true, columns: 100, write: (text) => (shown += text) });
+  bars.update('', { phase: 'write', done: 0, total: 2 ** 20 });
+  bars.update('', { phase: 'write', done: 2 ** 19, total: 2 ** 20 });
+  await expect.poll(() => shown, { timeout: 10_000 }).toMatch(/Writing .* 50% +[\d.]+ [KM]iB\/s +\d+:\d\d left/);
+  bars.clear();
+});
+
+test('a file name cannot drive the terminal', async () => {
+  const { stdout, stderr } = await board(old).run(['write', `${ESCAPE}[2J\u009b.bin`, '--json']);
+  expect(stderr).toContain('\\x1b[2J\\x9b.bin');
+  expect([...(stdout + stderr)].filter((character) => `${ESCAPE}\u009b`.includes(character))).toEqual([]);
+});
+
+test('-vv traces SPI on stderr', async () => {
+  const { stdout, stderr } = await board(old).run(['probe', '-vv', '--json']);
+  expect(stderr).toMatch(/^9f < ef7014/m);
+  expect(JSON.parse(stdout).ok).toBe(true);
+});
