@@ -19,7 +19,7 @@ export function bench(
     onWarning: (text) => warnings.push(text),
     onTrace: (line) => trace.push(line),
   });
-  link.idOperation = { opcode: 0x9f, read: 3 };
+  if (!findChip(part).idCommand) link.idOperation = { opcode: 0x9f, read: 3 };
   const context = { link, die: 0, stateDirectory: scratchFolder(), checkMayChange };
   const features = createNorFeatures(new NorDevice(findChip(believed), context));
   const raw = async (bytes, read = 0) =>

@@ -48,7 +48,10 @@ describe('protection that someone set', () => {
 
   test('falls back to lasting bits on a look-alike with no volatile ones', async () => {
     const entry = findChip('W25Q32JV');
-    const older = { ...entry, registers: entry.registers.map((register) => ({ ...register, volatileWrite: undefined })) };
+    const older = {
+      ...entry,
+      registers: entry.registers.map((register) => ({ ...register, volatileWrite: undefined })),
+    };
     const rig = bench(older, { believed: entry, fields: { TB: 1, BP0: 1 } });
     expect(await liftAndRestore(rig, 0, true)).toEqual([false, true, false]);
     rig.chip.powerCycle();

@@ -161,3 +161,12 @@ test('error bits show a refused program, and are cleared', async () => {
   expect((await registers.get()).fields).toMatchObject({ PROT_E: 0, P_ERR: 0, E_ERR: 0 });
   await expect(bench('W25Q32JV').clearErrors()).rejects.toMatchObject(failure('UsageError', 'unsupported'));
 });
+
+test.each([1, 2, 3, 4, 5, 6, 7, 8])('on a noisy link, only the named bits change (seed %d)', async (seed) => {
+  const { registers, chip, fields } = bench('W25Q128FW', { faults: { flaky: 25, seed } });
+  await registers.set({ BP1: 1, CMP: 1 });
+  chip.faults.flaky = undefined;
+  expect(fields('BP1', 'CMP')).toEqual({ BP1: 1, CMP: 1 });
+  chip.powerCycle();
+  expect((await registers.get()).registers).toEqual({ SR1: 0x08, SR2: 0x40, SR3: 0x60 });
+});
