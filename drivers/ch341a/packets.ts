@@ -37,7 +37,7 @@ export const idleClocksPacket = (bytes: number): Buffer => Buffer.alloc(1 + byte
 export const deselectPacket = (): Buffer => Buffer.of(Command.pins, IDLE, END);
 
 /** What one step sends. It begins by raising chip select, which ends the step before. */
-export interface StepTransfer {
+interface StepTransfer {
   readonly data: Buffer;
   /** The chip answers with a byte for each one clocked. */
   readonly clocked: number;

@@ -6,7 +6,7 @@ import { clockHz, divisorFor, PORTS, type Port } from './chips.js';
 import { MAX_COUNT, type Wiring } from './commands.js';
 import { MpsseSession } from './session.js';
 
-export interface Channel extends Wiring {
+interface Channel extends Wiring {
   readonly port: Port;
   /** The user's choice, if any. */
   readonly divisor: number | undefined;

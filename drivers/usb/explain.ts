@@ -57,7 +57,7 @@ export function explainFailure(fault: UsbFault, { name }: Named): ProgrammerErro
       fault,
       'programmer-timeout',
       `The ${name} stopped answering (${fault.message}). ${CHIP_STATE}`,
-      'Replug it, without a hub if you can, and run the same command again.',
+      'Replug it, without a hub if you can.',
     );
   }
   const what = fault.kind === 'gone' ? 'was unplugged or lost power' : `failed (${fault.message})`;
@@ -65,7 +65,7 @@ export function explainFailure(fault: UsbFault, { name }: Named): ProgrammerErro
     fault,
     'programmer-lost',
     `The ${name} ${what}. ${CHIP_STATE}`,
-    'Check the cable, and that the board draws no more than the port can supply. Replug it and run the same command again.',
+    'Check the cable, and that the board draws no more than the port can supply. Then replug it.',
   );
 }
 

@@ -99,10 +99,14 @@ function options(choices: readonly string[]): string {
 }
 
 function ambiguous(family: Family, count: number, choices: readonly string[]): ProgrammerError {
-  return new ProgrammerError('programmer-ambiguous', `Several devices match: ${count} of the kind "${family.noun}".`, {
-    hint: `Choose one with ${options(choices)}.`,
-    data: { programmers: choices },
-  });
+  return new ProgrammerError(
+    'programmer-ambiguous',
+    `${count} devices match, so it is not clear which ${family.noun} to use.`,
+    {
+      hint: `Choose one with ${options(choices)}.`,
+      data: { programmers: choices },
+    },
+  );
 }
 
 function notFound(family: Family, where: string, choices: readonly string[]): ProgrammerError {

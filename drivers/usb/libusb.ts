@@ -7,10 +7,10 @@ import { LibusbPort } from './libusb-port.js';
 export const libusb: UsbBus = {
   async devices() {
     try {
-      // The package's main module would print a warning of its own.
+      // The package's main module would print a warning where libusb cannot start, and spend 40 ms on loading WebUSB.
       const { INIT_ERROR } = (await import('usb/dist/usb/bindings.js')).default;
       if (INIT_ERROR) throw new Error(`libusb failed to start, with error ${INIT_ERROR}`);
-      const { usb } = await import('usb');
+      const usb = (await import('usb/dist/usb/index.js')).default;
       return usb.getDeviceList().map((device) => adapt(device, usb.Transfer));
     } catch (error) {
       throw new UsbFault('unavailable', toFault(error).message.split('\n')[0] ?? '');
