@@ -62,7 +62,7 @@ export interface NorTraits {
   readonly configurableMap?: boolean;
 }
 
-export interface NorIdentity extends Identity {
+interface NorIdentity extends Identity {
   /** The byte that ABh gives, and 90h after the manufacturer. */
   readonly deviceId?: number;
   /** The part predates 9Fh, and `jedecId` is its reply to this command instead: 90h, ABh or 15h. */

@@ -1,7 +1,7 @@
 import type { Chip } from '../../chips/schema/chip.js';
 import { sources } from '../../chips/sources.js';
 
-export type Confidence = 'datasheet' | 'two-sources' | 'one-source' | 'own';
+type Confidence = 'datasheet' | 'two-sources' | 'one-source' | 'own';
 
 /** The source that every entry of a chip file is given. */
 export const OWN_SOURCE = 'own';

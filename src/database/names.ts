@@ -34,7 +34,9 @@ function flashromPatterns(typed: string): RegExp[] {
 
 function byOrderingCode<Chip extends Named>(typed: string, chips: readonly Chip[]): Chip | undefined {
   const code = typed.replace(/[ -]TR$/, '');
-  const names = chips.flatMap((chip) => namesOf(chip).map((name) => ({ chip, name: name.toUpperCase() })));
+  const names = chips
+    .flatMap((chip) => namesOf(chip).map((name) => ({ chip, name: name.toUpperCase() })))
+    .filter(({ name }) => name[0] === code[0]);
   // After a bare W25Q128 come the letters of a generation. If they are not known, they are not a package's either.
   const isStem = (name: string): boolean =>
     /\d$/.test(name) &&

@@ -19,13 +19,21 @@ export function resolveDies(vendors: readonly Vendor[], chosen: (entry: Identity
 }
 
 export function resolveStacks(vendors: readonly Vendor[]): StackedChip[] {
+  const names = new Set(
+    vendors.flatMap(({ stacks = [] }) => stacks.flatMap(({ dies }) => dies.map(({ chip }) => chip))),
+  );
+  const members = resolveDies(vendors, ({ name }) => names.has(name));
   return vendors.flatMap(({ vendor, stacks = [] }) =>
     stacks.map((stack) => ({
       ...stack,
       kind: 'stack' as const,
       vendor,
       dies: stack.dies.map(({ chip, jedecIds, registers }) => {
-        const die = known(resolveDies(vendors, ({ name }) => name === chip)[0], stack, chip);
+        const die = known(
+          members.find(({ name }) => name === chip),
+          stack,
+          chip,
+        );
         return { chip: { ...die, jedecId: jedecIds[0] ?? die.jedecId, ...(registers && { registers }) }, jedecIds };
       }),
     })),

@@ -56,7 +56,7 @@ export function statusRegister(fields: Fields): Register {
   return { name: 'SR', read: 0x05, write: [{ enable: 0x06, opcode: 0x01 }], fields: { ...busyAndLatch, ...fields, SRWD: { bit: 7 } } };
 }
 
-export const twoBitRange: RangeProtection = { level: ['BP0', 'BP1'], smallest: 64 * KiB };
+const twoBitRange: RangeProtection = { level: ['BP0', 'BP1'], smallest: 64 * KiB };
 /** A quarter, a half or all. */
 export const quarterRange: RangeProtection = { ...twoBitRange, smallest: 16 * KiB, divisor: 4 };
 export const threeBitRange: RangeProtection = { level: ['BP0', 'BP1', 'BP2'], smallest: 64 * KiB, divisor: 64 };
@@ -81,7 +81,7 @@ export const generic: NorTraits = { pageSize: 256, erasers: erase4_64, chipErase
 
 /** A part that is known to have 0Bh, but whose protection scheme is not known. */
 export const plain: NorTraits = { ...generic, clock: usualClock };
-export const plain4Byte: NorTraits = { ...plain, erasers: with4ByteForms(erase4_64), addressing: { opcodes: true }, registers: [statusRegister(bp4)] };
+const plain4Byte: NorTraits = { ...plain, erasers: with4ByteForms(erase4_64), addressing: { opcodes: true }, registers: [statusRegister(bp4)] };
 
 function protectedBy(fields: Fields, range: RangeProtection): NorTraits {
   return { ...generic, clock: slowClock, registers: [statusRegister(fields)], protection: lockedBySrwd(range) };

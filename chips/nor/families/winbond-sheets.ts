@@ -13,7 +13,7 @@ export function winbondRegister(name: string, read: number, forms: readonly Regi
   return { name, read, write: after(0x06), volatileWrite: after(0x50), initial, fields };
 }
 
-export function winbondErasers(sector: Times, halfBlock: Times, block: Times): Eraser[] {
+function winbondErasers(sector: Times, halfBlock: Times, block: Times): Eraser[] {
   return [
     { opcode: 0x20, size: 4 * KiB, time: millis(...sector) },
     { opcode: 0x52, size: 32 * KiB, time: millis(...halfBlock) },
@@ -80,7 +80,7 @@ const dualIo: IoRead = { mode: '1-2-2', opcode: 0xbb, dummyClocks: 4, modeBits: 
 const quadOutput: IoRead = { mode: '1-1-4', opcode: 0x6b, dummyClocks: 8 };
 const quadIo: IoRead = { mode: '1-4-4', opcode: 0xeb, dummyClocks: 6, modeBits: true, wraps: true };
 
-export const winbondIo: MultiIo = {
+const winbondIo: MultiIo = {
   reads: [dualOutput, dualIo, quadOutput, quadIo],
   programs: [{ mode: '1-1-4', opcode: 0x32 }],
   quadEnable: 'QE',
