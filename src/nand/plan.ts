@@ -37,9 +37,10 @@ export function checkLinks(
   geometry: Geometry,
 ): void {
   for (const { block, replacement } of links) {
-    const job = changing.find((candidate) => candidate.block === replacement);
+    const job = all.find((candidate) => candidate.block === replacement);
     const twin = all.find((candidate) => candidate.block === block);
-    if (!job || (twin && sameBytes(contentOf(job, geometry), contentOf(twin, geometry)))) continue;
+    if (!job || !changing.some((candidate) => candidate === job || candidate === twin)) continue;
+    if (twin && sameBytes(contentOf(job, geometry), contentOf(twin, geometry))) continue;
     throw new RefusedError(
       'linked-block',
       `Block ${replacement} holds the data of block ${block}, by the chip's link table.`,

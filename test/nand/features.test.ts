@@ -152,6 +152,8 @@ describe('the link table', () => {
     await flash.remap(3, 1020, irreversible);
     expect(await flash.links()).toEqual({ links: [{ block: 3, replacement: 1020, valid: true }], free: 19 });
     const data = randomBytes(BLOCK);
+    const both = [...at(3 * BLOCK, data), ...at(1020 * BLOCK, blank(BLOCK))];
+    await expect(flash.write(both)).rejects.toMatchObject({ code: 'linked-block' });
     await flash.write(at(3 * BLOCK, data), { badBlocks: 'fail' });
     expect(firstDifference(chip.peek(1020 * BLOCK, BLOCK), data)).toBe(-1);
     await expect(flash.erase([{ offset: 1020 * BLOCK, length: BLOCK }])).rejects.toMatchObject({
