@@ -67,3 +67,16 @@ export function blankImage(ranges: readonly ByteRange[]): Image {
   const pieces = mergeRanges(ranges).flatMap((range) => [...splitRange(range, blank.length)]);
   return pieces.map(({ offset, length }) => ({ offset, data: blank.subarray(0, length) }));
 }
+
+/** The same bytes, cut at every multiple of `size`. */
+export function splitImage(image: Image, size: number): Segment[] {
+  const pieces: Segment[] = [];
+  for (const { offset, data } of image) {
+    for (let at = 0; at < data.length;) {
+      const length = Math.min(size - ((offset + at) % size), data.length - at);
+      pieces.push({ offset: offset + at, data: new Uint8Array(data.buffer, data.byteOffset + at, length) });
+      at += length;
+    }
+  }
+  return pieces;
+}

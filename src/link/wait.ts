@@ -15,7 +15,7 @@ export interface Wait {
   readonly time: Duration;
   /** For the timeout's message, as "erasing 0x010000-0x01ffff". */
   readonly what: string;
-  /** Called between polls with the share of the typical time that has passed, at most 1. */
+  /** Called between polls with the share of the typical time that has passed. */
   readonly onWaiting?: (share: number) => void;
 }
 
@@ -39,7 +39,7 @@ export class Waiter {
       }
       waited += micros;
       if (waited > deadline) throw timeout(wait, reply, waited);
-      wait.onWaiting?.(Math.min(1, waited / typical));
+      wait.onWaiting?.(waited / typical);
     }
   }
 }

@@ -1,6 +1,6 @@
 import { throwIfAborted } from '../errors/index.js';
 import { blankBytes } from '../image/bytes.js';
-import type { Segment } from '../image/image.js';
+import { splitImage, type Segment } from '../image/image.js';
 import { WRITE_DISABLE, WRITE_ENABLE } from '../nor/commands.js';
 import type { Step } from '../spi/operation.js';
 import { formatAddress } from '../text/format.js';
@@ -17,7 +17,7 @@ export class AaiProgrammer {
   async program(pieces: readonly Segment[], { signal, onProgrammed }: ProgramWatch): Promise<void> {
     const { device, geometry } = this.array;
     const time = { typical: 0, max: geometry.programTime.max };
-    for (const piece of pieces) {
+    for (const piece of splitImage(pieces, geometry.pageSize)) {
       throwIfAborted(signal);
       await device.waitUntilReady({
         start: this.stepsFor(piece),

@@ -13,6 +13,8 @@ import { programsOf, type Job } from './plan.js';
 
 /** Carries out jobs: the erase, then the programming. */
 export class Executor {
+  /** What each erase so far took, as a multiple of its typical time. */
+  readonly eraseTimes: number[] = [];
   private readonly programmer: PageProgrammer | AaiProgrammer;
 
   constructor(
@@ -45,10 +47,10 @@ export class Executor {
   }
 
   private async erase(job: Job, kind: EraseKind, advance: (share: number) => void): Promise<void> {
-    let reported = 0;
+    let taken = 0;
     const report = (share: number): void => {
-      advance(share - reported);
-      reported = share;
+      advance(Math.min(1, share) - Math.min(1, taken));
+      taken = share;
     };
     await this.array.device.change(
       await this.eraseOperation(kind, job.offset),
@@ -56,6 +58,7 @@ export class Executor {
       `erasing ${formatRange(job)}`,
       report,
     );
+    this.eraseTimes.push(taken);
     report(1);
   }
 

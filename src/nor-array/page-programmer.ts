@@ -1,6 +1,5 @@
 import { throwIfAborted } from '../errors/index.js';
-import type { Segment } from '../image/image.js';
-import { splitRange } from '../image/ranges.js';
+import { splitImage, type Segment } from '../image/image.js';
 import { Pacer, type Pace } from '../link/pacer.js';
 import { pipeline } from '../link/pipeline.js';
 import { isArmed, READ_FLAG_STATUS, READ_STATUS, WRITE_ENABLE } from '../nor/commands.js';
@@ -42,9 +41,9 @@ export class PageProgrammer {
     this.pacer = new Pacer(limits, array.geometry.programTime.typical, this.longest + 2 * HEADER);
   }
 
-  /** Each piece lies within a page, and all within one bank. The chip is idle when this returns or throws. */
+  /** The pieces lie within one bank. The chip is idle when this returns or throws. */
   async program(pieces: readonly Segment[], watch: ProgramWatch): Promise<void> {
-    const queue = pieces.flatMap((piece) => this.fitToTransport(piece)).reverse();
+    const queue = splitImage(pieces, this.longest).reverse();
     for (let fruitless = 0, next = queue.at(-1); next; next = queue.at(-1)) {
       const what = `programming near ${formatAddress(next.offset)}`;
       const before = queue.length;
@@ -71,29 +70,23 @@ export class PageProgrammer {
       yield this.send(queue.splice(-PAGES_PER_BATCH).reverse(), this.pacer.next());
   }
 
-  private async send(pieces: readonly Segment[], pace: Pace): Promise<Outcome> {
+  private async send(pages: readonly Segment[], pace: Pace): Promise<Outcome> {
     const { device, access } = this.array;
+    const pause = { micros: pace.micros };
     const steps: Step[] = [];
-    for (const { offset, data } of pieces) {
+    for (const { offset, data } of pages) {
       const { opcode, address } = device.addressing.arrayOperation(0x02, 0x12, offset);
-      steps.push(WRITE_ENABLE, READ_STATUS, access.program({ opcode, address, write: data }), { micros: pace.micros });
+      steps.push(WRITE_ENABLE, READ_STATUS, access.program({ opcode, address, write: data }), pause);
       if (device.chip.flagStatus) steps.push(READ_FLAG_STATUS);
     }
     const replies = await device.link.run(steps);
-    const stride = steps.length / pieces.length;
-    const wasTaken = pieces.map((_, index) => isArmed(replies[index * stride + 1] ?? Uint8Array.of(0)));
-    const taken = pieces.filter((_, index) => wasTaken[index]);
-    this.pacer.record(pace, pieces.length, taken.length);
-    return { taken, missed: pieces.filter((_, index) => !wasTaken[index]) };
-  }
-
-  private fitToTransport(piece: Segment): Segment[] {
-    if (piece.data.length <= this.longest) return [piece];
-    return [...splitRange({ offset: piece.offset, length: piece.data.length }, this.longest)].map(
-      ({ offset, length }) => ({
-        offset,
-        data: piece.data.subarray(offset - piece.offset, offset - piece.offset + length),
-      }),
-    );
+    const stride = steps.length / pages.length;
+    const outcome: Outcome = { taken: [], missed: [] };
+    pages.forEach((page, index) => {
+      const status = replies[index * stride + 1];
+      (status && isArmed(status) ? outcome.taken : outcome.missed).push(page);
+    });
+    this.pacer.record(pace, pages.length, outcome.taken.length);
+    return outcome;
   }
 }

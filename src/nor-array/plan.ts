@@ -3,7 +3,7 @@ import { clipImage, type Image, type Segment } from '../image/image.js';
 import { endOf, mergeRanges, type ByteRange } from '../image/ranges.js';
 import type { NorArray } from './array.js';
 import { blockAt, type EraseKind, type Geometry } from './geometry.js';
-import { isChanging, pagesAfterErase, within, type Sector } from './sector.js';
+import { isChanging, runsAfterErase, within, type Sector } from './sector.js';
 
 /** Sectors that need no erase are programmed together up to this size, to keep the wire busy. */
 const LONGEST_PATCH_JOB = 2 ** 16;
@@ -45,7 +45,7 @@ export function planWrite(sectors: readonly Sector[], geometry: Geometry, cost: 
 
   for (const [index, sector] of [...sectors.entries()].reverse()) {
     bytes[index] = sector.length + (bytes[index + 1] ?? 0);
-    refill[index] = cost(pagesAfterErase(sector, geometry.pageSize)) + (refill[index + 1] ?? 0);
+    refill[index] = cost(runsAfterErase(sector, geometry.pageSize)) + (refill[index + 1] ?? 0);
     const unerased = sector.needsErase ? Infinity : cost(sector.patches) + from(index + 1);
     let best: Choice = { micros: unerased, erase: undefined, next: index + 1 };
     for (const erase of geometry.erasers) {
@@ -66,8 +66,9 @@ export function planFor({ device, geometry }: NorArray, sectors: readonly Sector
   const perCommand = { byte: 1, 'aai-byte': 1, 'aai-word': 2, page: geometry.pageSize }[
     device.chip.programming ?? 'page'
   ];
-  const cost = ({ length }: ByteRange): number =>
-    Math.ceil(length / perCommand) * geometry.programTime.typical + length * perByte;
+  const commands = (piece: ByteRange): number =>
+    Math.ceil(endOf(piece) / perCommand) - Math.floor(piece.offset / perCommand);
+  const cost = (piece: ByteRange): number => commands(piece) * geometry.programTime.typical + piece.length * perByte;
   return planWrite(sectors, geometry, (pieces) => pieces.reduce((sum, piece) => sum + cost(piece), 0));
 }
 
@@ -98,7 +99,7 @@ function collectJobs(sectors: readonly Sector[], choices: ReadonlyMap<number, Ch
   return jobs;
 }
 
-/** What a job programs in one of its sectors, each piece within a page. */
+/** What a job programs in one of its sectors. */
 export function programsOf(job: Job, sector: Sector, pageSize: number): Segment[] {
   return piecesOf(job, sector, pageSize).map((piece) => ({
     offset: piece.offset,
@@ -107,7 +108,7 @@ export function programsOf(job: Job, sector: Sector, pageSize: number): Segment[
 }
 
 function piecesOf(job: Job, sector: Sector, pageSize: number): readonly ByteRange[] {
-  return job.erase ? pagesAfterErase(sector, pageSize) : sector.patches;
+  return job.erase ? runsAfterErase(sector, pageSize) : sector.patches;
 }
 
 export function stepsOf(jobs: readonly Job[], pageSize: number): PlannedStep[] {

@@ -8,11 +8,16 @@ import { mergeRanges, subtractRanges, totalLength, type ByteRange } from '../ima
 import { counted, formatAddress } from '../text/format.js';
 import type { NorArray } from './array.js';
 import { Executor } from './executor.js';
+import { atItsSlowest } from './geometry.js';
 import { erasedPart, planFor, stepsOf, type Job, type Plan } from './plan.js';
 import { readConfirmed } from './reader.js';
 import { isIntact, Repairer, stillWrong } from './repair.js';
 import { isChanging, type Sector } from './sector.js';
 import { falseSize, hasChanged, hasWrapped, suspectWrap } from './wrap-check.js';
+
+/** If the first few erases all take this many times their typical time, the rest will too. */
+const SLOW = 3;
+const TRIAL_ERASES = 3;
 
 interface Surveyed {
   readonly image: Image;
@@ -47,13 +52,10 @@ export class Writer implements PreparedChange {
       stillOwed.flatMap((range) => clipImage(recovered, range)),
       erasedPart(this.plan, this.neighbours),
     );
-    const plan = stepsOf(this.plan.jobs, array.geometry.pageSize);
     const readBack =
       options.verify === false ? 0 : totalLength(this.plan.jobs) * array.device.link.limits.microsPerByte;
     this.result = {
-      plan,
-      erasedBytes: totalLength(plan.filter((step) => step.action === 'erase')),
-      programmedBytes: totalLength(plan.filter((step) => step.action === 'program')),
+      ...this.account(this.plan.jobs),
       repairedPages: 0,
       recoveredBytes: totalLength(stillOwed),
       estimatedSeconds: (this.plan.micros + readBack) / 1e6,
@@ -62,13 +64,8 @@ export class Writer implements PreparedChange {
 
   async execute(journal: WriteJournal): Promise<ChangeResult> {
     const repairer = new Repairer(this.array, this.executor, journal, this.options);
-    const meter = new ProgressMeter(this.options, this.surveyed.phase, this.plan.jobs);
-    const [first, ...others] = this.plan.jobs;
-    if (first) await this.runWatchingForWrap(first, meter, repairer, journal);
-    for (const job of others) await this.executor.run(job, this.neighbours, meter);
-    meter.finish();
-
-    const wrong = await repairer.settle(this.toReadBack(), this.neighbours);
+    const done = await this.runJobs(repairer, journal);
+    const wrong = await repairer.settle(this.toReadBack(done), this.neighbours);
     journal.keptIsSafe = isIntact(this.neighbours, wrong);
     if (wrong.length > 0) throw stillWrong(wrong);
     const [firstRepaired] = repairer.pages;
@@ -78,7 +75,46 @@ export class Writer implements PreparedChange {
         `${pages} read back wrong, the first at ${formatAddress(firstRepaired)}; repaired and checked.`,
       );
     }
-    return { ...this.result, repairedPages: repairer.pages.size };
+    return { ...this.result, ...this.account(done), repairedPages: repairer.pages.size };
+  }
+
+  /** Gives the jobs that were run. They are the plan's, unless the chip proves far slower than its typical times. */
+  private async runJobs(repairer: Repairer, journal: WriteJournal): Promise<Job[]> {
+    let meter = new ProgressMeter(this.options, this.surveyed.phase, this.plan.jobs);
+    let queue = this.plan.jobs.toReversed();
+    const done: Job[] = [];
+    for (let job = queue.pop(); job; job = queue.pop()) {
+      if (done.length === 0) await this.runWatchingForWrap(job, meter, repairer, journal);
+      else await this.executor.run(job, this.neighbours, meter);
+      done.push(job);
+      const times = this.executor.eraseTimes;
+      if (!job.erase || times.length !== TRIAL_ERASES || times.some((time) => time < SLOW)) continue;
+      const plan = this.planForSlowChip(done);
+      const atRisk = erasedPart(plan, this.neighbours);
+      if (atRisk.length > 0) await journal.keep(atRisk);
+      queue = plan.jobs.toReversed();
+      meter = new ProgressMeter(this.options, this.surveyed.phase, plan.jobs);
+    }
+    meter.finish();
+    return done;
+  }
+
+  /** Maximum times favour other erases than typical ones do: on Winbond's parts, the whole chip over its blocks. */
+  private planForSlowChip(done: readonly Job[]): Plan {
+    const finished = new Set(done.flatMap((job) => job.sectors));
+    const sectors = this.surveyed.sectors.map((sector) =>
+      finished.has(sector) ? { ...sector, needsErase: false, patches: [] } : sector,
+    );
+    return planFor({ ...this.array, geometry: atItsSlowest(this.array.geometry) }, sectors);
+  }
+
+  private account(jobs: readonly Job[]): Pick<ChangeResult, 'plan' | 'erasedBytes' | 'programmedBytes'> {
+    const plan = stepsOf(jobs, this.array.geometry.pageSize);
+    return {
+      plan,
+      erasedBytes: totalLength(plan.filter((step) => step.action === 'erase')),
+      programmedBytes: totalLength(plan.filter((step) => step.action === 'program')),
+    };
   }
 
   private async runWatchingForWrap(
@@ -117,10 +153,12 @@ export class Writer implements PreparedChange {
     return present;
   }
 
-  private toReadBack(): readonly Sector[] {
-    const changed = this.plan.jobs.flatMap((job) => job.sectors);
+  private toReadBack(done: readonly Job[]): readonly Sector[] {
+    const { sectors } = this.surveyed;
+    const offsets = new Set(done.flatMap((job) => job.sectors.map(({ offset }) => offset)));
+    const changed = sectors.filter(({ offset }) => offsets.has(offset));
     if (this.options.verify === false) return changed.filter((sector) => clipImage(this.neighbours, sector).length > 0);
     // Wires that flip read bits can flip address bits too, so then nothing is taken as left alone.
-    return this.options.verifyAll || this.array.device.link.health.errors > 0 ? this.surveyed.sectors : changed;
+    return this.options.verifyAll || this.array.device.link.health.errors > 0 ? sectors : changed;
   }
 }

@@ -18,7 +18,7 @@ const tiny = {
   programTime: { typical: 10, max: 10 },
   erasers: [eraser(2, 45), eraser(8, 120), eraser(16, 150), eraser(32, 280)],
 };
-const cost = (pieces) => 10 * pieces.length;
+const cost = (pieces) => 5 * pieces.reduce((sum, { length }) => sum + length, 0);
 
 /** Old and wanted bytes for: must erase, only clears bits, right already, blank and staying so, must erase to blank. */
 const KINDS = { E: [0x0f, 0xf0], c: [0xff, 0x55], '=': [0x55, 0x55], _: [0xff, 0xff], F: [0x00, 0xff] };

@@ -151,6 +151,15 @@ describe('a chip that misbehaves', () => {
     expect(firstDifference(chip.peek(0, MiB), expected)).toBe(-1);
   });
 
+  test('that erases at its maximum times is finished by chip erase, 50 s against 61 x 2 s', async () => {
+    const whole = randomBytes(4 * MiB - 100, 3);
+    const before = randomBytes(4 * MiB, 4);
+    const { chip, run } = socket('W25Q32JV', { contents: before, faults: { chiptime: 'max' } });
+    await run((flash) => flash.write(whole));
+    expect(chip.counters.erases.map(({ length }) => length)).toEqual([64 * KiB, 64 * KiB, 64 * KiB, 4 * MiB]);
+    expect(firstDifference(chip.peek(), overlaid(before, whole, 0))).toBe(-1);
+  });
+
   test('a lost page is repaired and reported', async () => {
     const { chip, run, warnings } = socket('W25Q80RV', { contents: old, faults: { drop: 40 } });
     expect((await run(write())).repairedPages).toBe(1);
