@@ -47,6 +47,8 @@ export class RegisterPort {
       isUnseen(register) || (!manner.volatile && !manner.copiesAgree && hasTwoCopies(register));
     const pending = new Set(edited.filter((register) => !isRight(register, before) || mayDifferUnseen(register)));
 
+    // With the chip's output cut off, three reads agree on a value that must not be written back.
+    if (pending.size > 0) await this.link.queryWatched([]);
     for (const register of pending) {
       // Parts that share an ID differ here: some ignore one form, and on others it clears the next register.
       for (const form of this.#inOrder(register, manner, pending, before)) {

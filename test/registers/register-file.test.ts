@@ -170,3 +170,11 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8])('on a noisy link, only the named bits change
   chip.powerCycle();
   expect((await registers.get()).registers).toEqual({ SR1: 0x08, SR2: 0x40, SR3: 0x60 });
 });
+
+test.each([0x00, 0xff])('nothing is written when every read gives %d', async (level) => {
+  const wrap = altering((_, reply) => reply.map(() => level));
+  const { registers, protection, chip } = bench('IS25WP128', { wrap, fields: { QE: 1 } });
+  await expect(registers.set({ BP0: level ? 0 : 1 })).rejects.toMatchObject(failure('LinkError', 'lost-contact'));
+  await expect(protection.status()).rejects.toMatchObject(failure('LinkError', 'lost-contact'));
+  expect(chip.counters.opcodes.has(0x01)).toBe(false);
+});
