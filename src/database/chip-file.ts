@@ -15,6 +15,7 @@ import { vendorDocument } from './schema/vendor.js';
 
 const MAX_FILE_SIZE = 4 * 2 ** 20;
 const KINDS = ['nor', 'nand', 'stacks'] as const;
+const SHAPES: Readonly<Record<string, string>> = { array: 'a list', object: 'a set of "key: value" pairs' };
 const HINT = 'docs/chips.md describes the format, with an example.';
 
 interface Source {
@@ -112,10 +113,7 @@ function schemaError(source: Source, issues: readonly z.core.$ZodIssue[]): Usage
     const typed = typeof issue.input === 'string' ? issue.input : '';
     return entryError(source, { path, text: `cannot be "${typed}"` }, suggestNearest(typed, issue.values.map(String)));
   }
-  const shape =
-    issue.code === 'invalid_type'
-      ? { array: 'a list', object: 'a set of "key: value" pairs' }[issue.expected]
-      : undefined;
+  const shape = issue.code === 'invalid_type' ? SHAPES[issue.expected] : undefined;
   return entryError(source, { path, text: shape ? `must be ${shape}` : issue.message });
 }
 

@@ -47,7 +47,8 @@ describe('find', () => {
     ['W25Q128JVV', 'W25Q128JV'],
     ['W25Q128JX', 'W25Q128JV'],
     ['W25Q1280JV', 'W25Q128JV'],
-    ['M25P1600', 'M25P16'],
+    ['M25P166', 'M25P16'],
+    ['M25P128000', 'M25P128'],
     ['MX25L12835', 'MX25L12835F'],
     ['W25Q128JXSIQ', 'W25Q128JV'],
   ])('answers the typo %s with %s', (typed, nearest) => {
