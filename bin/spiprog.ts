@@ -1,4 +1,4 @@
 #!/usr/bin/env node
 import { runAsProcess } from '../src/cli/process.js';
 
-await runAsProcess();
+void runAsProcess();

@@ -1,8 +1,9 @@
 import { drivers } from '../../drivers/index.js';
 import { ProgrammerError } from '../errors/index.js';
 import type { AccessOptions, ChipInfo } from '../flash/flash.js';
+import { defaultStateDirectory } from '../journal/state-directory.js';
 import type { FlashChip } from '../programmer/flash-chip.js';
-import { connect, defaultStateDirectory } from '../programmer/open.js';
+import { connect } from '../programmer/open.js';
 import type { IdentifyOptions, Programmer } from '../programmer/programmer.js';
 import { formatFrequency, formatSize } from '../text/format.js';
 import { parseNumber } from '../text/numbers.js';

@@ -1,5 +1,5 @@
-import envPaths from 'env-paths';
 import { ChipDatabase } from '../database/database.js';
+import { defaultStateDirectory } from '../journal/state-directory.js';
 import type { DriverEntry, FoundDevice } from '../spi/driver.js';
 import type { Transport } from '../spi/transport.js';
 import { Programmer, type ProgrammerOptions } from './programmer.js';
@@ -9,14 +9,6 @@ export async function loadDatabase(chipFiles: readonly string[] = []): Promise<C
   if (chipFiles.length === 0) return new ChipDatabase();
   const { loadChipFile } = await import('../database/chip-file.js');
   return new ChipDatabase((await Promise.all(chipFiles.map(loadChipFile))).flat());
-}
-
-/** `SPIPROG_STATE_DIR`, or where the platform keeps what programs must remember. */
-export function defaultStateDirectory(env: NodeJS.ProcessEnv = process.env): string {
-  if (env.SPIPROG_STATE_DIR) return env.SPIPROG_STATE_DIR;
-  const paths = envPaths('spiprog', { suffix: '' });
-  // On Linux the package's "log" is XDG_STATE_HOME. Elsewhere logs may be swept, so a journal goes with the data.
-  return process.platform === 'darwin' || process.platform === 'win32' ? paths.data : paths.log;
 }
 
 /** Opens a `-p` value with one of `drivers`, or takes a transport that is open already. */

@@ -3,7 +3,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { main } from '../../src/cli/main.js';
 
-export const executable = fileURLToPath(new URL('../../dist/spiprog.js', import.meta.url));
+export const executable = fileURLToPath(new URL('../../dist/spiprog.cjs', import.meta.url));
 
 function capture(stdout, stderr) {
   const out = [];
