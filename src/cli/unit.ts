@@ -22,6 +22,8 @@ export class Unit {
   /** The last chip identified. */
   chip: ChipInfo | undefined;
   readonly warnings: string[] = [];
+  /** Keeps data out of the trace. Set it before the programmer is opened. */
+  hideData = false;
 
   constructor(
     private readonly surroundings: Surroundings,
@@ -54,6 +56,7 @@ export class Unit {
       voltage: options.voltage === undefined ? undefined : options.voltage === '1.8' ? 1.8 : 3.3,
       stateDirectory: defaultStateDirectory({ ...process.env, ...io.env }),
       onWarning: this.warn,
+      hideData: this.hideData,
       onTrace: (options.verbose ?? 0) >= 2 ? (line) => terminal.detail(this.label + line, 2) : undefined,
     });
     let result: Result;

@@ -53,7 +53,7 @@ export async function changeChip(target: ChangeTarget, change: Change, options: 
 
 async function getReady(target: ChangeTarget, change: Change, options: ChangeOptions): Promise<Ready> {
   if (!options.dryRun) target.context.checkMayChange();
-  const request = digestRequest(change.image);
+  const request = options.requestId ?? digestRequest(change.image);
   const unfinished = await findUnfinished(target, request, options.resume === true);
   const recovered = unfinished?.record.kept ?? [];
   if (unfinished) await takeOver(target, unfinished, request, options);

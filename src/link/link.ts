@@ -14,6 +14,8 @@ export interface LinkEvents {
   readonly onWarning?: (message: string) => void;
   /** A line for each SPI operation. Key material is left out. */
   readonly onTrace?: (line: string) => void;
+  /** Leaves all data out of the trace, for when an image holds keys. */
+  readonly hideData?: boolean;
 }
 
 /** A transport, with the habits that make its answers worth trusting. */
@@ -56,8 +58,8 @@ export class Link {
   /** Runs a batch once. It may be called while others are pending. */
   async run(batch: readonly Step[]): Promise<Uint8Array[]> {
     const replies = await this.transport.run(batch);
-    const { onTrace } = this.events;
-    if (onTrace) batch.forEach((step, index) => onTrace(describeStep(step, replies[index])));
+    const { onTrace, hideData } = this.events;
+    if (onTrace) batch.forEach((step, index) => onTrace(describeStep(step, replies[index], hideData)));
     return replies;
   }
 

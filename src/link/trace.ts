@@ -4,11 +4,11 @@ import { hexBytes } from '../text/format.js';
 const SHOWN_BYTES = 16;
 
 /** One line for a step and its reply, as `0b @001000 +8clk < 55aa… (4096 bytes)`. */
-export function describeStep(step: Step, reply: Uint8Array | undefined): string {
+export function describeStep(step: Step, reply: Uint8Array | undefined, hideData = false): string {
   if (isDelay(step)) return `wait ${Math.round(step.micros)} us`;
   const { opcode, address, dummyClocks, write, lanes, secret } = step;
   const data = (bytes: Uint8Array): string => {
-    if (secret) return `(${bytes.length} bytes, hidden)`;
+    if (secret === true || hideData) return `(${bytes.length} bytes, hidden)`;
     return hexBytes(bytes.subarray(0, SHOWN_BYTES)) + (bytes.length > SHOWN_BYTES ? `... (${bytes.length} bytes)` : '');
   };
   return [

@@ -82,7 +82,7 @@ export async function writeAtomically(
 }
 
 /** A rename lasts only once its folder is on disk. Windows cannot open a folder, and needs no such step. */
-async function syncFolder(path: string): Promise<void> {
+export async function syncFolder(path: string): Promise<void> {
   const folder = await open(path).catch(() => undefined);
   await folder?.sync().catch(() => undefined);
   await folder?.close();
