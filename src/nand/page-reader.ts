@@ -133,7 +133,7 @@ function* readsOf(
   mode: Mode,
   commands: PageCommands,
 ): Generator<{ page: number; reads: Step[] }> {
-  const stride = mode.continuous ? Math.min(pages.length, commands.continuousPages) : 1;
+  const stride = mode.continuous ? Math.max(1, Math.min(pages.length, commands.continuousPages)) : 1;
   for (const [index, page] of pages.entries()) {
     if (index % stride !== 0) continue;
     const count = Math.min(stride, pages.length - index);

@@ -9,7 +9,10 @@ import { readBlock } from './survey.js';
 /** The jobs as they fall after a block has failed under `skip`. Kept bytes travel with the data that they lay beside. */
 export function shifted(jobs: readonly BlockJob[], slots: readonly Slot[]): BlockJob[] {
   const blocks = new Map<number | undefined, number>(slots.map(({ nominal, block }) => [nominal, block]));
-  return jobs.map((job) => {
+  const taken = new Set(blocks.values());
+  // A block that was only put back from a journal gives way. That was done first, so `spill` finds its bytes there.
+  const staying = jobs.filter(({ nominal, block }) => nominal !== undefined || !taken.has(block));
+  return staying.map((job) => {
     const block = blocks.get(job.nominal) ?? job.block;
     return block === job.block ? job : { ...job, block };
   });

@@ -102,7 +102,7 @@ export class WriteRun {
 
   /** The block is marked only once its bytes are safe elsewhere, as a later run will not look at a marked block. */
   private async retire(job: BlockJob): Promise<void> {
-    const { access, writer, options, erasing } = this.setting;
+    const { access, erasing } = this.setting;
     const { block } = job;
     this.failedBlocks.push(block);
     access.markers.bad.add(block);
@@ -110,10 +110,9 @@ export class WriteRun {
     const obstacle = moving ? await this.moveOn() : undefined;
     const rescued = moving && !obstacle ? undefined : await this.giveUp(job);
 
-    await writer.markBad(job);
-    const marked = (await access.markers.marked([block])).length > 0;
+    const marked = await this.mark(job);
     const news = `Block ${block} failed to erase or program, and ${marked ? 'is now marked bad' : 'could not be marked bad'}.`;
-    const refusing = options.badBlocks === 'fail';
+    const refusing = access.policy === 'fail';
     if (marked && !refusing && !obstacle && !rescued) {
       const outcome = moving ? ' Its data moves on to the next good block.' : ' Its part of the image is left out.';
       access.device.link.warn(erasing ? news : news + outcome);
@@ -122,6 +121,15 @@ export class WriteRun {
     const saved = rescued && `It held bytes outside the image, so it is saved, with its spare area, in ${rescued}`;
     this.fail([news, obstacle, saved].filter(Boolean).join(' '));
     if (!erasing && (refusing || obstacle !== undefined || !marked)) this.stop();
+  }
+
+  private async mark(job: BlockJob): Promise<boolean> {
+    const { access, writer } = this.setting;
+    for (let attempt = 0; attempt <= REPAIRS; attempt++) {
+      await writer.markBad(job);
+      if ((await access.markers.marked([job.block])).length > 0) return true;
+    }
+    return false;
   }
 
   /** Gives the reason if the data cannot move on. */
@@ -136,8 +144,9 @@ export class WriteRun {
       if (!(error instanceof UsageError || error instanceof RefusedError)) throw error;
       return `The image cannot move on past it: ${error.message.replace(' Nothing was changed.', '')}`;
     }
-    const known = new Set(this.jobs.map(({ block }) => block));
-    for (const [index, job] of jobs.entries()) if (!known.has(job.block)) jobs[index] = await spill(access, job);
+    const known = new Set(this.jobs.flatMap(({ nominal, block }) => (nominal === undefined ? [] : [block])));
+    for (const [index, job] of jobs.entries())
+      if (isNew(job) && !known.has(job.block)) jobs[index] = await spill(access, job);
     await journal.keep(space.keptBy(jobs.filter(isNew)));
     this.jobs = jobs;
     this.hasMoved = true;

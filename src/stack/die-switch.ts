@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Step } from '../spi/operation.js';
-import type { SpiClock, Transport } from '../spi/transport.js';
+import type { SpiClock, Transport, TransportLimits } from '../spi/transport.js';
 import { Schedule, selectDie, type Job, type Slice } from './schedule.js';
 
 /** Short enough that a die's next batch joins soon, and long enough to hide the round trip. */
@@ -9,6 +9,8 @@ const ROUND_TRIPS_PER_SLICE = 8;
 const SLICES_IN_FLIGHT = 2;
 /** A die that has asked for nothing in this long is taken to have finished. */
 const SHARING_MICROS = 1_000_000;
+/** A read cannot be broken off for another die, so it is kept to about a NAND page while the wire is shared. */
+const SHARED_READ = 2304;
 const NO_REPLY = new Uint8Array(0);
 
 interface Batch extends Job {
@@ -36,11 +38,15 @@ export class DieSwitch {
   /** A view whose batches reach this die. Closing it closes nothing. */
   die(die: number): Transport {
     const { transport } = this;
+    const limits = (): TransportLimits =>
+      this.isShared
+        ? { ...transport.limits, maxRead: Math.min(transport.limits.maxRead, SHARED_READ) }
+        : transport.limits;
     return {
       description: transport.description,
       emulated: transport.emulated,
       get limits() {
-        return transport.limits;
+        return limits();
       },
       clock: this.sharedClock(),
       run: (steps) => this.submit(die, steps),
@@ -52,6 +58,10 @@ export class DieSwitch {
   async restore(): Promise<void> {
     await this.slicing;
     if (this.schedule.selected !== this.foundActive) await this.submit(this.foundActive, []);
+  }
+
+  private get isShared(): boolean {
+    return this.schedule.now < this.sharedUntil;
   }
 
   private sharedClock(): SpiClock {
@@ -73,7 +83,7 @@ export class DieSwitch {
     return new Promise((resolve, reject) => {
       const { schedule } = this;
       if ([...this.pending].some((other) => other.die !== die)) this.sharedUntil = schedule.now + SHARING_MICROS;
-      const alone = steps.length === 0 || (!this.slicing && schedule.now >= this.sharedUntil);
+      const alone = steps.length === 0 || (!this.slicing && !this.isShared);
       const batch = { die, steps, next: 0, replies: alone ? [] : steps.map(() => NO_REPLY), resolve, reject };
       this.pending.add(batch);
       if (alone) {
