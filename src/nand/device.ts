@@ -35,7 +35,7 @@ export interface Settings {
 }
 
 /** Steps that set a mode up and take it down again, so that a run killed between batches leaves the die as found. */
-export interface Bracket {
+interface Bracket {
   readonly enter: readonly SpiOperation[];
   readonly leave: readonly SpiOperation[];
   /** Whether the die was ready for the batch, kept the mode throughout, and was ready to leave it. */

@@ -9,7 +9,7 @@ import { contentOf, differencesIn, holdsData, type BlockJob } from './block-job.
 import type { Geometry } from './geometry.js';
 import { inOrder } from './in-order.js';
 
-export interface WrongBlock {
+interface WrongBlock {
   readonly job: BlockJob;
   /** How many pages are wrong. */
   readonly pages: number;

@@ -16,7 +16,7 @@ import type { Surveyed } from './survey.js';
 const REPAIRS = 2;
 const BLOCKS_PER_GROUP = 16;
 
-export interface RunSetting {
+interface RunSetting {
   readonly access: ArrayAccess;
   readonly writer: BlockWriter;
   readonly space: PhysicalSpace;

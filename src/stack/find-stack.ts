@@ -13,7 +13,7 @@ const BUSY = 1;
 const WRITE_ENABLED = 2;
 const UNKNOWN_ERASE = millis(100, 400_000);
 
-export interface FoundStack {
+interface FoundStack {
   /** Each die's `chip` carries the ID that it gave. */
   readonly stack: StackedChip;
   readonly activeDie: number;

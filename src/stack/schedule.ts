@@ -12,7 +12,7 @@ export interface Job {
 }
 
 /** The queue of one die. */
-export interface Lane<Entry extends Job> {
+interface Lane<Entry extends Job> {
   readonly die: number;
   readonly jobs: Entry[];
   /** When the die's last delay ends, on the schedule's clock. */
