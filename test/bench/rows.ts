@@ -11,12 +11,10 @@ const rows = [
   ...BRIDGES.flatMap((bridge) => WORKLOADS.map((workload) => ({ bridge, workload, ...SMALL }))),
   ...WORKLOADS.map((workload) => ({ bridge: 'ft2232h', workload, ...LARGE })),
   ...['read', 'rewrite'].map((workload) => ({ bridge: 'ft2232h', workload, ...NAND })),
-  // flashrom would take half an hour over the slowest chip, so these two are held against their limits only.
   ...['max', 'erratic'].map((chiptime) => ({
     bridge: 'ft2232h',
     workload: 'rewrite',
     ...SMALL,
-    peer: undefined,
     chiptime,
     variant: chiptime,
   })),
