@@ -105,7 +105,7 @@ export default defineConfig(
       ],
     },
   },
-  forbid(['bin/**'], [['^(?!\\.\\./src/cli/)', 'The executable imports only src/cli.']]),
+  forbid(['bin/**'], [['^(?!node:|\\.\\./src/cli/)', 'The executable imports only src/cli.']]),
   forbid(['chips/**'], [['^[^.]|/(src|drivers)/', 'Chip data imports nothing.']]),
   forbid(['src/index.ts'], [noTerminal, ['/cli/', 'The library does not import the command line.']]),
   forbid(['drivers/**'], [noTerminal, onlyTransportTypes, ['/chips/', 'Drivers know no chips.']]),

@@ -19,7 +19,7 @@ function fromText<Value>(read: (text: string) => unknown, schema: z.ZodType<Valu
 
 function scaled(units: Readonly<Record<string, number>>): (text: string) => number | undefined {
   return (text) => {
-    const [, digits, unit = ''] = /^(\d+(?:\.\d+)?) ?([a-zµ]*)$/.exec(text.toLowerCase()) ?? [];
+    const [, digits, unit = ''] = /^(\d+(?:\.\d+)?) ?([a-z\u00b5]*)$/.exec(text.toLowerCase()) ?? [];
     return digits && Object.hasOwn(units, unit) ? Number(digits) * Number(units[unit]) : undefined;
   };
 }
