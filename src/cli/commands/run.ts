@@ -1,3 +1,26 @@
-import type { AddCommand } from '../command.js';
+import { examples, type AddCommand } from '../command.js';
+import type { RunFlags } from '../run/flags.js';
+import { addIrreversible } from '../setting-options.js';
 
-export const addRun: AddCommand = () => undefined;
+export const addRun: AddCommand = (program, run) => {
+  addIrreversible(program.command('run'))
+    .description('run a production job: images, per-unit data, OTP, registers and protection')
+    .argument('<file>', 'the job, in YAML')
+    .option('--dry-run', 'check everything and show the steps; change nothing and take no value')
+    .option('--log <file>', 'append a record for each unit to a .jsonl or .csv file')
+    .option('--loop', 'run the job on each chip that is put in, until interrupted')
+    .option('--count <number>', 'with --loop: stop after this many units')
+    .option('--settle <milliseconds>', 'with --loop: how long a chip must be steadily in, or out (default: 500)')
+    .option('--unprotect', 'lift write protection, as "unprotect: true" in the job does')
+    .option('--resume', 'finish an interrupted write, vouching that this is the same chip')
+    .addHelpText(
+      'after',
+      examples(
+        'spiprog -p ft2232 run job.yaml --dry-run',
+        'spiprog -p ft2232:serial=A1 -p ft2232:serial=A2 run job.yaml --loop --log line.csv',
+      ),
+    )
+    .action((path: string, flags: RunFlags) =>
+      run(async (context) => (await import('../run/run-job.js')).runJob(context, path, flags)),
+    );
+};

@@ -1,0 +1,60 @@
+import { LineCounter, parseDocument, type Document } from 'yaml';
+import type { z } from 'zod';
+import { UsageError } from '../../errors/index.js';
+import { fileDamage } from '../../formats/errors.js';
+import { readInputFile } from '../../storage/read-file.js';
+import { decodeText } from '../../text/decode.js';
+import { jobSchema, type JobEntries } from './schema.js';
+import { FORMAT_HINT, Spot } from './spot.js';
+
+const MAX_FILE_SIZE = 2 ** 20;
+const SHAPES: Readonly<Record<string, string>> = { array: 'a list, with "- " before each entry', string: 'text' };
+
+/** Reads a job file and checks its shape. */
+export async function parseJobFile(path: string): Promise<{ entries: JobEntries; root: Spot }> {
+  const bytes = await readInputFile(path);
+  const text = bytes.length > MAX_FILE_SIZE ? '\0' : decodeText(bytes).replaceAll('\u00a0', ' ');
+  if (text.includes('\0')) throw new UsageError('bad-job', `${path} is not a job file.`, { hint: FORMAT_HINT });
+  const lines = new LineCounter();
+  const document = parseDocument(text, {
+    schema: 'failsafe',
+    merge: true,
+    lineCounter: lines,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
+  const [error] = document.errors;
+  if (error) {
+    const cause = error.code === 'MULTIPLE_DOCS' ? 'a second job begins' : `not YAML: ${error.message}`;
+    throw fileDamage('bad-job', path, { line: lines.linePos(error.pos[0]).line }, cause, FORMAT_HINT);
+  }
+  const root = new Spot(path, lines, document.contents);
+  const result = jobSchema.safeParse(contentsOf(document, root), { reportInput: true });
+  if (result.success) return { entries: result.data, root };
+  throw shapeError(root, result.error.issues);
+}
+
+function contentsOf(document: Document, root: Spot): unknown {
+  try {
+    return document.toJS();
+  } catch (cause) {
+    throw root.error(`has a bad alias: ${(cause as Error).message}`);
+  }
+}
+
+function shapeError(root: Spot, issues: readonly z.core.$ZodIssue[]): UsageError {
+  // Another version explains all else, and a misspelt key explains the missing one.
+  const issue =
+    issues.find(({ path, input }) => path[0] === 'version' && input !== undefined) ??
+    issues.find(({ code }) => code === 'unrecognized_keys') ??
+    issues[0];
+  if (!issue) return root.error('is not a job');
+  const spot = issue.path.reduce((outer, key) => (typeof key === 'symbol' ? outer : outer.at(key)), root);
+  if (issue.code === 'unrecognized_keys') {
+    return spot.at(issue.keys[0] ?? '').error('is not a field of the format', `${issue.message} ${FORMAT_HINT}`);
+  }
+  if (issue.input === undefined) return spot.error('is missing');
+  if (issue.code === 'invalid_value') return spot.error(`must be one of ${issue.values.map(String).join(', ')}`);
+  if (issue.code !== 'invalid_type' || issue.message.startsWith('must')) return spot.error(issue.message);
+  return spot.error(`must be ${SHAPES[issue.expected] ?? 'a set of "key: value" pairs'}`);
+}

@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Chip } from '../../chips/schema/chip.js';
+import { isSilence, JEDEC_ID, LEGACY_IDS, NAND_ID } from '../identify/read-id.js';
+import { Link } from '../link/link.js';
+import type { SpiOperation, Step } from '../spi/operation.js';
+import type { Transport } from '../spi/transport.js';
+import { hexBytes } from '../text/format.js';
+
+/** The fewest looks in a row that must agree. They are spread over the settling time. */
+const LOOKS = 6;
+const LONGEST_PAUSE_MILLIS = 100;
+const COPIES = 8;
+const WAKE: readonly Step[] = [{ opcode: 0xab }, { micros: 100 }];
+const LOOKING_HZ = 10_000_000;
+
+/** Tells when a chip has been put into the socket, and when it has been taken out. It only ever asks for the ID. */
+export class SocketWatch {
+  /** A link of its own keeps hours of polling out of traces. */
+  private readonly link: Link;
+  private readonly questions: readonly SpiOperation[];
+  private seatedId = '';
+
+  constructor(
+    transport: Transport,
+    expected: Chip,
+    private readonly settleMillis: number,
+  ) {
+    this.link = new Link(transport);
+    const dies = expected.kind === 'stack' ? expected.dies.map(({ chip }) => chip) : [expected];
+    const suited = [JEDEC_ID, NAND_ID, ...LEGACY_IDS].filter(({ suits }) => dies.some(suits));
+    // A chip of the wrong kind is to be noticed too. What follows an ID may be a floating line, and is not read.
+    this.questions = [...new Set([...suited, JEDEC_ID])].map(({ operation }) => ({ ...operation, read: 2 }));
+  }
+
+  /** Waits until one ID has come back every time for the whole settling time. Once `shouldStop` is true, it must stay so. */
+  async seated(shouldStop: () => boolean): Promise<void> {
+    await this.link.health.limitClock(LOOKING_HZ);
+    let earlier: string | undefined;
+    await this.until(shouldStop, async () => {
+      await this.link.query(WAKE);
+      const id = (await this.look()).find((copies) => copies.every((copy) => copy && copy === copies[0]))?.[0];
+      const isSteady = id !== undefined && id === (earlier ?? id);
+      earlier = id;
+      return isSteady;
+    });
+    this.seatedId = earlier ?? '';
+  }
+
+  /** Waits until that ID has not come once in the settling time, so a chip that only wobbles is still there. */
+  removed(shouldStop: () => boolean): Promise<void> {
+    return this.until(shouldStop, async () => !(await this.look()).flat().includes(this.seatedId));
+  }
+
+  private async until(shouldStop: () => boolean, holds: () => Promise<boolean>): Promise<void> {
+    const pause = Math.min(LONGEST_PAUSE_MILLIS, this.settleMillis / (LOOKS - 1));
+    for (let inARow = 0; !shouldStop(); await sleep(pause)) {
+      inARow = (await holds()) ? inARow + 1 : 0;
+      if (inARow > Math.round(this.settleMillis / pause)) return;
+    }
+  }
+
+  /** The replies to each question, in hex; empty for silence. */
+  private async look(): Promise<string[][]> {
+    const replies = await this.link.query(this.questions.flatMap((question) => Array<Step>(COPIES).fill(question)));
+    const heard = replies.map((reply) => (isSilence(reply) ? '' : hexBytes(reply)));
+    return this.questions.map((_, index) => heard.slice(index * COPIES, (index + 1) * COPIES));
+  }
+}
