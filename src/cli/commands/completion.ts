@@ -1,3 +1,28 @@
-import type { AddCommand } from '../command.js';
+import { Argument } from 'commander';
+import { examples, type AddCommand } from '../command.js';
 
-export const addCompletion: AddCommand = () => undefined;
+export const addCompletion: AddCommand = (program, run) => {
+  program
+    .command('completion')
+    .description('print the completion script for a shell')
+    .addArgument(new Argument('<shell>', 'the shell').choices(['bash', 'zsh', 'fish']))
+    .addHelpText(
+      'after',
+      examples(
+        'spiprog completion bash > ~/.local/share/bash-completion/completions/spiprog',
+        'spiprog completion zsh > "${fpath[1]}/_spiprog"',
+        'spiprog completion fish > ~/.config/fish/completions/spiprog.fish',
+      ),
+    )
+    .action((shell: 'bash' | 'zsh' | 'fish') =>
+      run(async (context) => {
+        const { describeTree } = await import('../completion/tree.js');
+        const write =
+          shell === 'fish'
+            ? (await import('../completion/fish.js')).fishScript
+            : (await import('../completion/bourne.js'))[`${shell}Script`];
+        const script = write(describeTree(program, await context.database()));
+        return { json: { shell, script: `${script}\n` }, text: script.split('\n'), isAnswer: true };
+      }),
+    );
+};
