@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { startSpiprog } from '../support/cli.js';
@@ -34,6 +34,7 @@ test.each([
   ['an edited summary', (job) => job.put(SUMMARY, job.read(SUMMARY).toString().replace('"1","2"', '"1","1"'))],
   ['a newer version', (job) => job.put(SUMMARY, job.read(SUMMARY).toString().replace('"version":1', '"version":2'))],
   ['a lost last claim', (job) => rmSync(job.path(LAST))],
+  ['a claim that leads nowhere', (job) => symlinkSync('gone', job.path(LAST.replace('2', '3')))],
   ['a copied claim', (job) => job.put(LAST, job.read(FIRST))],
   ['a gap with no summary', (job) => [FIRST, SUMMARY].forEach((name) => rmSync(job.path(name)))],
 ])('%s stops the line, and is not reset', async (_, harm) => {

@@ -37,13 +37,16 @@ export class Ledger {
     const number = seen.number + 1;
     const path = this.claimPath(number);
     if (number === 1) await this.createFolder();
-    try {
-      await writeAtomically(path, encodeState({ number, marks }, unit), { exclusive: true });
-    } catch (error) {
-      if (((error as Error).cause as NodeJS.ErrnoException | undefined)?.code === 'EEXIST') return false;
-      throw error;
-    }
+    const isOurs = await writeAtomically(path, encodeState({ number, marks }, unit), { exclusive: true }).then(
+      () => true,
+      (error: unknown) => {
+        if (((error as Error).cause as NodeJS.ErrnoException | undefined)?.code !== 'EEXIST') throw error;
+        return false;
+      },
+    );
+    // The name is taken either way, so a claim that then cannot be read is damage, and not a reason to try for ever.
     this.least = number;
+    if (!isOurs) return false;
     // Windows refuses to replace a file that another station is reading, and an older summary is as true.
     const summary = encodeState({ number, marks: compacted([...seen.marks, ...marks]) });
     await writeAtomically(this.summaryPath, summary).catch(() => undefined);

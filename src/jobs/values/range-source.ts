@@ -34,7 +34,7 @@ export class RangeSource implements ValueSource {
 
   next(used: (pool: string) => NumberSet): Draw {
     const [pool] = this.pools;
-    const { name, secret } = this.entry;
+    const { name } = this.entry;
     const taken = used(pool);
     const extra = BigInt((this.range.count ?? 1) - 1);
     for (let first = this.range.first; first + extra <= this.range.last;) {
@@ -43,8 +43,8 @@ export class RangeSource implements ValueSource {
       if (!clash) return { values: new Map([[name, this.valueOf(first)]]), marks: [{ pool, span }] };
       first = clash[1] + 1n;
     }
-    const ends = secret ? '' : ` (${this.extremes.map(({ text }) => text).join(' to ')})`;
-    throw usedUp(`The range of "${name}"${ends}`, 'Raise "last" in the job, or give it a new range.');
+    const ends = this.extremes.map(({ text }) => text).join(' to ');
+    throw usedUp(`The range of "${name}" (${ends})`, 'Raise "last" in the job, or give it a new range.');
   }
 
   private valueOf(number: bigint): Value {

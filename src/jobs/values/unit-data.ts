@@ -56,9 +56,8 @@ function checkEntry(entry: Entry, isRepeat: boolean): void {
     spot.forbid(entry, ['counter', 'mac', 'csv', 'prefix', 'digits', 'suffix'], problem);
   } else if ([counter, mac, csv].filter(Boolean).length !== 1)
     throw spot.error('needs one of "counter", "mac" and "csv"');
-  if (!csv) spot.forbid(entry, ['column', 'encoding', 'unique'], 'is only for "csv"');
+  if (!csv) spot.forbid(entry, ['column', 'encoding', 'unique', 'secret'], 'is only for an entry with "csv"');
   if (mac) spot.forbid(entry, ['digits'], 'is not for "mac"');
-  if (counter ?? mac) spot.forbid(entry, ['secret'], 'is only for "csv": the job itself gives a range away');
   if (otp !== undefined) spot.forbid(entry, ['region'], 'cannot be given with "otp"');
   if ((offset ?? region ?? otp) === undefined) throw spot.error('needs "offset", "region" or "otp"');
   try {
@@ -77,9 +76,7 @@ async function openSource(
   const range = counter ?? mac;
   if (range) return new RangeSource(entry, range, spot.at(mac ? 'mac' : 'counter'));
   const path = spot.resolve(csv);
-  const sharing = entries
-    .filter((other) => other.csv !== undefined && spot.resolve(other.csv) === path)
-    .map((other) => ({ ...other, secret: entries.some(({ name, secret }) => name === other.name && secret) }));
+  const sharing = entries.filter((other) => other.csv !== undefined && spot.resolve(other.csv) === path);
   if (sharing.every(({ unique }) => unique === false)) {
     throw spot.at('unique').error('leaves no column by which to tell the rows apart');
   }
