@@ -65,6 +65,7 @@ export class BusPirateTransport implements Transport {
       dtr: false,
       roundTripMicros,
       delaysOnBridge: false,
+      oneAtATime: true,
       microsPerByte: linkMicros + 8e6 / this.clock.hz,
     };
   }

@@ -26,7 +26,7 @@ export interface RangeFlags {
 
 export function addAccessOptions(command: Command): Command {
   return command
-    .option('--io <mode>', 'NOR: dual, dual-io, quad, quad-io, qpi, dtr, or lanes as 1-4-4')
+    .option('--io <mode>', 'dual, dual-io, quad, quad-io, qpi, dtr, or lanes as 1-4-4')
     .option('--oob', 'NAND: each page is followed by its spare area')
     .option('--no-ecc', 'NAND: turn on-die ECC off')
     .addOption(

@@ -31,9 +31,10 @@ interface Choice {
 
 /**
  * The cheapest mix of erases, by typical times and counting what must be programmed again.
- * A block is a candidate only if all of it is among `sectors`, since nothing else has been read.
+ * A block is a candidate only if all of it is among `touched`, since nothing else has been read.
  */
-export function planWrite(sectors: readonly Sector[], geometry: Geometry, cost: ProgramCost): Plan {
+export function planWrite(touched: readonly Sector[], geometry: Geometry, cost: ProgramCost): Plan {
+  const sectors = inPlay(touched, geometry);
   const indexByEnd = new Map(sectors.map((sector, index) => [endOf(sector), index + 1]));
   // Running totals from each sector to the last, so that a block's share is one subtraction.
   const bytes = new Float64Array(sectors.length + 1);
@@ -75,6 +76,18 @@ export function planFor({ device, geometry }: NorArray, sectors: readonly Sector
 /** The part of an image that the plan erases. */
 export function erasedPart(plan: Plan, image: Image): Image {
   return plan.jobs.flatMap((job) => (job.erase ? clipImage(image, job) : []));
+}
+
+/** Leaves out the sectors that no sensible plan would alter, which in a patch is nearly all of them. */
+function inPlay(sectors: readonly Sector[], { erasers }: Geometry): readonly Sector[] {
+  const needy = sectors.filter((sector) => sector.needsErase);
+  const alone = ({ offset, length }: Sector): number =>
+    erasers.find((erase) => erase.size === length && blockAt(erase, offset))?.time.typical ?? Infinity;
+  const oneByOne = needy.reduce((sum, sector) => sum + alone(sector), 0);
+  const reach = Math.max(1, ...erasers.filter(({ time }) => time.typical <= oneByOne).map(({ size }) => size));
+  const zones = new Set(needy.map(({ offset }) => Math.floor(offset / reach)));
+  const isNear = (zone: number): boolean => zones.has(zone - 1) || zones.has(zone) || zones.has(zone + 1);
+  return sectors.filter((sector) => isChanging(sector) || isNear(Math.floor(sector.offset / reach)));
 }
 
 function collectJobs(sectors: readonly Sector[], choices: ReadonlyMap<number, Choice>): Job[] {

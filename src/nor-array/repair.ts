@@ -6,7 +6,7 @@ import { clipImage, type Image } from '../image/image.js';
 import { mergeRanges, splitRange, totalLength, type ByteRange } from '../image/ranges.js';
 import { counted, formatAddress } from '../text/format.js';
 import type { NorArray } from './array.js';
-import type { Executor } from './executor.js';
+import { Executor } from './executor.js';
 import { erasedPart, planFor } from './plan.js';
 import { scan } from './scan.js';
 import { compareSector, isChanging, type Sector } from './sector.js';
@@ -22,7 +22,6 @@ export class Repairer {
 
   constructor(
     private readonly array: NorArray,
-    private readonly executor: Executor,
     private readonly journal: WriteJournal,
     private readonly options: ChangeOptions,
   ) {}
@@ -30,6 +29,8 @@ export class Repairer {
   /** `kept` are the bytes of these sectors that are no part of the image. Gives the sectors that stay wrong. */
   async settle(sectors: readonly Sector[], kept: Image): Promise<Sector[]> {
     const { pageSize } = this.array.geometry;
+    // A new one, which takes nothing on trust.
+    const executor = new Executor(this.array, { ...this.options, verify: false });
     let wrong = await this.wrongAmong(sectors);
     for (let round = 1; wrong.length > 0 && round <= REPAIRS; round++) {
       for (const { offset } of mismatchesOf(wrong).flatMap((range) => [...splitRange(range, pageSize)]))
@@ -38,7 +39,7 @@ export class Repairer {
       const plan = planFor(this.array, round === 1 ? wrong : wrong.map((sector) => ({ ...sector, needsErase: true })));
       const atRisk = erasedPart(plan, kept);
       if (atRisk.length > 0) await this.journal.keep(atRisk);
-      for (const job of plan.jobs) await this.executor.run(job, kept);
+      for (const job of plan.jobs) await executor.run(job, kept);
       wrong = await this.wrongAmong(wrong);
     }
     return wrong;

@@ -63,7 +63,7 @@ export class Writer implements PreparedChange {
   }
 
   async execute(journal: WriteJournal): Promise<ChangeResult> {
-    const repairer = new Repairer(this.array, this.executor, journal, this.options);
+    const repairer = new Repairer(this.array, journal, this.options);
     const done = await this.runJobs(repairer, journal);
     const wrong = await repairer.settle(this.toReadBack(done), this.neighbours);
     journal.keptIsSafe = isIntact(this.neighbours, wrong);

@@ -11,6 +11,8 @@ export interface TransportLimits {
   readonly roundTripMicros: number;
   /** Whether a delay is timed on the bridge. If not, each one costs a round trip as well. */
   readonly delaysOnBridge: boolean;
+  /** Operations cannot be queued either, so each of them costs a round trip. */
+  readonly oneAtATime?: boolean;
   /** What a byte of a long read costs at the present clock, host link included. */
   readonly microsPerByte: number;
 }

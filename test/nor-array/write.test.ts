@@ -111,6 +111,28 @@ describe('does no more than it must', () => {
     expect(programBatches).toBeLessThan(4096 / 20);
   });
 
+  test('where every command is a round trip, statuses thin out only while read-back covers for them', async () => {
+    const image = randomBytes(512 * KiB, 2);
+    const statusesFor = async (options, slowFrom = Infinity) => {
+      const { chip, transport } = socket('W25Q80RV');
+      const slowing = intercepted(transport, (_, send) => {
+        if (chip.counters.programs >= slowFrom) chip.faults.chiptime = 'erratic';
+        return send();
+      });
+      const limits = { ...transport.limits, oneAtATime: true };
+      // The round trip of the write-enable, which outlasts a typical page.
+      const slowBridge = intercepted({ ...slowing, limits }, (batch, send) =>
+        send(batch.map((step) => ('micros' in step ? { micros: step.micros + 500 } : step))),
+      );
+      await runOn(slowBridge, (flash) => flash.write(image, options));
+      expect(firstDifference(chip.peek(0, image.length), image)).toBe(-1);
+      return chip.counters.opcodes.get(0x05);
+    };
+    expect(await statusesFor({})).toBeLessThan(700);
+    expect(await statusesFor({ verify: false })).toBeGreaterThan(2048);
+    expect(await statusesFor({}, 600)).toBeGreaterThan(700);
+  });
+
   test('a dry run gives the plan that a real run then follows', async () => {
     const { chip, run } = socket('W25Q80RV', { contents: old });
     const write = (dryRun) => run((flash) => flash.write(randomBytes(70_000, 2), { offset: 999, dryRun }));
