@@ -5,11 +5,11 @@ import type { ChipDatabase } from '../database/database.js';
 import type { AccessOptions } from '../flash/flash.js';
 import { loadLayout, type Embedded } from '../layout/load.js';
 import { findRegion, type Layout } from '../layout/region.js';
-import { loadJobFile, type JobFile } from './file/inputs.js';
-import { parseJobFile } from './file/parse.js';
-import type { ImageEntry, JobEntries, OtpEntry, ProtectEntry } from './file/schema.js';
-import type { Spot } from './file/spot.js';
-import { loadUnitData, type UnitData } from './values/unit-data.js';
+import { loadJobFile, type JobFile } from './job-files.js';
+import { parseJobFile } from './parse.js';
+import type { ImageEntry, JobEntries, OtpEntry, ProtectEntry } from './schema.js';
+import type { Spot } from './spot.js';
+import { loadUnitData, type UnitData } from './unit-data.js';
 
 /** Jobs in one folder share it, so a job that is copied or renamed goes on counting. */
 const DEFAULT_STATE = 'spiprog-state';

@@ -17,10 +17,9 @@ export const addCompletion: AddCommand = (program, run) => {
     .action((shell: 'bash' | 'zsh' | 'fish') =>
       run(async (context) => {
         const { describeTree } = await import('../completion/tree.js');
-        const write =
-          shell === 'fish'
-            ? (await import('../completion/fish.js')).fishScript
-            : (await import('../completion/bourne.js'))[`${shell}Script`];
+        const { bashScript, zshScript } = await import('../completion/bourne.js');
+        const { fishScript } = await import('../completion/fish.js');
+        const write = { bash: bashScript, zsh: zshScript, fish: fishScript }[shell];
         const script = write(describeTree(program, await context.database()));
         return { json: { shell, script: `${script}\n` }, text: script.split('\n'), isAnswer: true };
       }),

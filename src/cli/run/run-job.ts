@@ -1,7 +1,7 @@
 import { UsageError } from '../../errors/index.js';
 import { loadJob, type Job } from '../../jobs/job.js';
 import { UnitLog } from '../../jobs/log.js';
-import { Supply } from '../../jobs/values/supply.js';
+import { Supply } from '../../jobs/supply.js';
 import { parseNumber } from '../../text/numbers.js';
 import type { Report } from '../command.js';
 import type { Context } from '../context.js';

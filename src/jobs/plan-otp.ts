@@ -1,15 +1,15 @@
-import type { SettingOptions } from '../../flash/features.js';
-import { spanOf } from '../../formats/combine.js';
-import { sameBytes } from '../../image/bytes.js';
-import { paintImage, rangeOf, type Segment } from '../../image/image.js';
-import { endOf } from '../../image/ranges.js';
-import type { FlashChip } from '../../programmer/flash-chip.js';
-import { needsIrreversible } from '../../registers/rules.js';
-import { counted } from '../../text/format.js';
-import type { Job, Placed } from '../job.js';
-import type { Value } from '../values/encode.js';
-import { fieldBytes } from '../values/unit-data.js';
-import { checkApart } from './array.js';
+import type { SettingOptions } from '../flash/features.js';
+import { spanOf } from '../formats/combine.js';
+import { sameBytes } from '../image/bytes.js';
+import { paintImage, rangeOf, type Segment } from '../image/image.js';
+import { endOf } from '../image/ranges.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import { needsIrreversible } from '../registers/rules.js';
+import { counted } from '../text/format.js';
+import type { Job, Placed } from './job.js';
+import type { Value } from './encode.js';
+import { fieldBytes } from './unit-data.js';
+import { checkApart } from './plan-array.js';
 import type { Dies, Setting } from './step.js';
 
 type Piece = Placed<Segment & { readonly name: string; readonly region: number }>;

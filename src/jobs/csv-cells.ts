@@ -1,4 +1,4 @@
-import type { DataEntry } from '../file/schema.js';
+import type { DataEntry } from './schema.js';
 import { damage, type Table } from './csv-table.js';
 
 const AS_TEXT =

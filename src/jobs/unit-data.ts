@@ -1,10 +1,10 @@
-import type { DataEntry } from '../file/schema.js';
-import type { Spot } from '../file/spot.js';
+import type { DataEntry } from './schema.js';
+import type { Spot } from './spot.js';
 import { CsvSource } from './csv-source.js';
 import { damage } from './csv-table.js';
 import { encode, type Shape, type Value } from './encode.js';
 import { RangeSource } from './range-source.js';
-import type { ValueSource } from './source.js';
+import type { ValueSource } from './value-source.js';
 
 type Entry = DataEntry & { readonly die: number; readonly spot: Spot };
 

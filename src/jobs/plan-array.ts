@@ -1,17 +1,17 @@
-import { checkRangeFits } from '../../flash/fit.js';
-import type { AccessOptions } from '../../flash/flash.js';
-import { spanOf } from '../../formats/combine.js';
-import { overlay } from '../../formats/overlay.js';
-import { overlayImages, type Image, type Segment } from '../../image/image.js';
-import { intersect, type ByteRange } from '../../image/ranges.js';
-import { imageFor, regionsFor } from '../../layout/select.js';
-import { chipSource, type Source } from '../../layout/source.js';
-import type { FlashChip } from '../../programmer/flash-chip.js';
-import { formatAddress, formatRange } from '../../text/format.js';
-import type { Spot } from '../file/spot.js';
-import type { Job } from '../job.js';
-import type { Value } from '../values/encode.js';
-import { fieldBytes, type Field } from '../values/unit-data.js';
+import { checkRangeFits } from '../flash/fit.js';
+import type { AccessOptions } from '../flash/flash.js';
+import { spanOf } from '../formats/combine.js';
+import { overlay } from '../formats/overlay.js';
+import { overlayImages, type Image, type Segment } from '../image/image.js';
+import { intersect, type ByteRange } from '../image/ranges.js';
+import { imageFor, regionsFor } from '../layout/select.js';
+import { chipSource, type Source } from '../layout/source.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import { formatAddress, formatRange } from '../text/format.js';
+import type { Spot } from './spot.js';
+import type { Job } from './job.js';
+import type { Value } from './encode.js';
+import { fieldBytes, type Field } from './unit-data.js';
 import type { StepSummary } from './step.js';
 
 /** The images and fields of one die, fitted to it. */

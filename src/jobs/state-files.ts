@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UsageError } from '../../errors/index.js';
-import { fileError } from '../../storage/file-errors.js';
-import type { Mark } from './source.js';
+import { UsageError } from '../errors/index.js';
+import { fileError } from '../storage/file-errors.js';
+import type { Mark } from './value-source.js';
 
 const FORMAT = 'spiprog-job-state';
 const VERSION = 1;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { byte, flag, list, offset, size, whole } from '../../database/schema/values.js';
-import { suggestNearest } from '../../text/nearest.js';
-import { tryParseNumber } from '../../text/numbers.js';
-import { parseInteger, parseMac } from '../values/encode.js';
+import { byte, flag, list, offset, size, whole } from '../database/schema/values.js';
+import { suggestNearest } from '../text/nearest.js';
+import { tryParseNumber } from '../text/numbers.js';
+import { parseInteger, parseMac } from './encode.js';
 
 function fields<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, {

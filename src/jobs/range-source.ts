@@ -1,8 +1,8 @@
-import type { DataEntry } from '../file/schema.js';
-import type { Spot } from '../file/spot.js';
+import type { DataEntry } from './schema.js';
+import type { Spot } from './spot.js';
 import { formatMac, type Value } from './encode.js';
 import type { NumberSet } from './number-set.js';
-import { usedUp, type Draw, type ValueSource } from './source.js';
+import { usedUp, type Draw, type ValueSource } from './value-source.js';
 
 type Range = NonNullable<DataEntry['counter']>;
 

@@ -1,7 +1,7 @@
 import type { Value } from './encode.js';
 import { Ledger } from './ledger.js';
 import { NumberSet } from './number-set.js';
-import type { Draw, Mark, ValueSource } from './source.js';
+import type { Draw, Mark, ValueSource } from './value-source.js';
 
 /** Says, for the claim on disk, who got these values. */
 type Describe = (draw: Draw) => object;

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import type { DataEntry } from '../file/schema.js';
+import type { DataEntry } from './schema.js';
 import { cleanColumn, columnOf } from './csv-cells.js';
 import { damage, readTable, type Row } from './csv-table.js';
 import { parseHex, parseInteger, parseMac, type Value } from './encode.js';
 import type { NumberSet } from './number-set.js';
-import { usedUp, type Draw, type ValueSource } from './source.js';
+import { usedUp, type Draw, type ValueSource } from './value-source.js';
 
 interface Identity {
   readonly pool: string;

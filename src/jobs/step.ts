@@ -1,5 +1,5 @@
-import type { FlashChip } from '../../programmer/flash-chip.js';
-import type { Spot } from '../file/spot.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import type { Spot } from './spot.js';
 
 /** The identified dies of one unit. */
 export type Dies = (die: number) => FlashChip;

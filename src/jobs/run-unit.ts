@@ -1,15 +1,15 @@
-import { SpiprogError, throwIfAborted } from '../../errors/index.js';
-import type { AccessOptions, ChangeResult, ChipInfo } from '../../flash/flash.js';
-import type { FlashChip } from '../../programmer/flash-chip.js';
-import type { IdentifyOptions } from '../../programmer/programmer.js';
-import { writeTogether } from '../../programmer/write-together.js';
-import type { Job } from '../job.js';
-import type { Draw } from '../values/source.js';
-import type { Supply } from '../values/supply.js';
-import { shownValues } from '../values/unit-data.js';
-import { accessFor, planArray, type ArrayPlan } from './array.js';
-import { planOtpLocks, planOtpWrites } from './otp.js';
-import { planProtection, planRegisters } from './settings.js';
+import { SpiprogError, throwIfAborted } from '../errors/index.js';
+import type { AccessOptions, ChangeResult, ChipInfo } from '../flash/flash.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import type { IdentifyOptions } from '../programmer/programmer.js';
+import { writeTogether } from '../programmer/write-together.js';
+import type { Job } from './job.js';
+import type { Draw } from './value-source.js';
+import type { Supply } from './supply.js';
+import { shownValues } from './unit-data.js';
+import { accessFor, planArray, type ArrayPlan } from './plan-array.js';
+import { planOtpLocks, planOtpWrites } from './plan-otp.js';
+import { planProtection, planRegisters } from './plan-settings.js';
 import type { Dies, Setting, StepSummary } from './step.js';
 
 export interface RunOptions {
