@@ -24,13 +24,16 @@ import { listJournals } from '../journal/folder.js';
 import type { NandFlash } from '../nand/nand-flash.js';
 import type { NorFlash } from '../nor-array/nor-flash.js';
 import type { NorFeatures } from '../nor-features/index.js';
+import { toImage, toRanges } from './arguments.js';
+import { norOnly } from './kind-features.js';
+import type { Turn } from './turn.js';
 
 /** Where plain bytes go. An `Image` carries its own addresses. */
 interface Placed {
   readonly offset?: number;
 }
 
-/** An identified chip, or one die of a package. Use one operation at a time on each. */
+/** An identified chip, or one die of a package. It takes one operation at a time, and refuses a second. */
 export class FlashChip {
   readonly chip: ChipInfo;
   readonly uniqueId: string | undefined;
@@ -48,6 +51,7 @@ export class FlashChip {
     private readonly resolved: Resolved,
     found: FoundPackage,
     private readonly context: DieContext,
+    private readonly turn: Turn,
   ) {
     this.chip = flash.chip;
     this.uniqueId = flash.uniqueId;
@@ -71,27 +75,28 @@ export class FlashChip {
   get protection(): Protection {
     const { protection } = this.entry;
     if (!protection?.range && !protection?.lockRegister && !protection?.blockLocks) this.checkAgreed('protection');
-    return this.flash.protection;
+    return this.turn.around(this.flash.protection);
   }
 
   get registers(): Registers {
-    return this.flash.registers;
+    return this.turn.around(this.flash.registers);
   }
 
   get otp(): Otp {
     this.checkAgreed('otp');
-    return this.flash.otp;
+    return this.turn.around(this.flash.otp);
   }
 
   /** What only NOR has: RPMC, power states, suspend and resume. */
   get nor(): NorFeatures {
-    if ('features' in this.flash) return this.flash.features;
+    if ('features' in this.flash)
+      return { ...this.flash.features, ...(norOnly(this.flash.features, this.turn) as NorFeatures) };
     throw this.otherKind('NOR');
   }
 
   /** What only NAND has: bad blocks, the parameter page, links. */
   get nand(): NandFlash {
-    if (!('features' in this.flash)) return this.flash;
+    if (!('features' in this.flash)) return this.turn.around(this.flash);
     throw this.otherKind('NAND');
   }
 
@@ -107,7 +112,15 @@ export class FlashChip {
   }
 
   /** As `read`, piece by piece. If it throws, discard what the sink was given. */
-  async readTo(sink: Sink, options?: ReadOptions): Promise<NandFindings> {
+  readTo(sink: Sink, options?: ReadOptions): Promise<NandFindings> {
+    return this.turn.take(() => this.readMeanwhile(sink, options));
+  }
+
+  /**
+   * As `readTo`, from within a write's `beforeChange`.
+   * @internal
+   */
+  async readMeanwhile(sink: Sink, options?: ReadOptions): Promise<NandFindings> {
     const watch = new (await import('./dump-watch.js')).DumpWatch(this.chip.size);
     const findings = await this.flash.readTo((bytes) => {
       watch.add(bytes);
@@ -121,23 +134,23 @@ export class FlashChip {
   /** Changes what differs, keeps every other byte, and reads back. */
   async write(data: Uint8Array | Image, options: ChangeOptions & Placed = {}): Promise<ChangeResult> {
     this.checkAgreed('erasers');
-    return this.flash.write(toImage(data, options), options);
+    return this.turn.take(() => this.flash.write(toImage(data, options.offset), options));
   }
 
   async verify(data: Uint8Array | Image, options: AccessOptions & Placed = {}): Promise<Comparison> {
-    return this.flash.verify(toImage(data, options), options);
+    return this.turn.take(() => this.flash.verify(toImage(data, options.offset), options));
   }
 
   async erase(ranges: ByteRange | readonly ByteRange[] | 'all', options: ChangeOptions = {}): Promise<ChangeResult> {
     this.checkAgreed('erasers');
-    return this.flash.erase(this.toRanges(ranges, options), options);
+    return this.turn.take(() => this.flash.erase(this.toRanges(ranges, options), options));
   }
 
   async blankCheck(
     ranges: ByteRange | readonly ByteRange[] | 'all' = 'all',
     options: AccessOptions = {},
   ): Promise<Comparison> {
-    return this.flash.blankCheck(this.toRanges(ranges, options), options);
+    return this.turn.take(() => this.flash.blankCheck(this.toRanges(ranges, options), options));
   }
 
   /**
@@ -149,8 +162,7 @@ export class FlashChip {
   }
 
   private toRanges(ranges: ByteRange | readonly ByteRange[] | 'all', options: AccessOptions): readonly ByteRange[] {
-    if (ranges === 'all') return [requestedRange({}, this.capacity(options))];
-    return 'offset' in ranges ? [ranges] : ranges;
+    return ranges === 'all' ? [requestedRange({}, this.capacity(options))] : toRanges(ranges);
   }
 
   private checkAgreed(feature: Feature): void {
@@ -172,10 +184,4 @@ export class FlashChip {
       },
     );
   }
-}
-
-function toImage(data: Uint8Array | Image, { offset = 0 }: Placed): Image {
-  return data instanceof Uint8Array
-    ? [{ offset, data }]
-    : data.map((segment) => ({ ...segment, offset: segment.offset + offset }));
 }

@@ -5,15 +5,24 @@ import { IDENTIFYING_HZ, settleClock } from '../identify/link-check.js';
 import { asNamed, findPackage, type FoundPackage } from '../identify/package.js';
 import { resolveDie } from '../identify/resolve.js';
 import { voltageRefusal, type Voltage } from '../identify/voltage.js';
-import { Link, type LinkEvents } from '../link/link.js';
+import { Link } from '../link/link.js';
 import { rawOperation } from '../spi/operation.js';
 import type { Transport } from '../spi/transport.js';
 import { DieSwitch } from '../stack/die-switch.js';
 import { counted } from '../text/format.js';
 import { FlashChip } from './flash-chip.js';
 import { openDie } from './open-die.js';
+import { Turn } from './turn.js';
 
-export interface ProgrammerOptions extends LinkEvents {
+export interface ProgrammerOptions {
+  readonly onWarning?: (message: string) => void;
+  /** A line for each SPI operation. RPMC keys are left out. */
+  readonly onTrace?: (line: string) => void;
+  /**
+   * Leaves all data out of the trace.
+   * @internal
+   */
+  readonly hideData?: boolean;
   /** Files of your own chip entries. */
   readonly chipFiles?: readonly string[];
   /** The level that the wiring gives the chip. A 1.8 V part on real hardware is changed only with 1.8. */
@@ -38,6 +47,10 @@ export class Programmer {
   private readonly bridgeHz: number;
   private found: Promise<{ chips: FoundPackage; dieSwitch: DieSwitch | undefined }> | undefined;
   private readonly opened: Flash[] = [];
+  /** By die. */
+  private readonly turns = new Map<number, Turn>();
+  private queue: Promise<unknown> = Promise.resolve();
+  private closing: Promise<void> | undefined;
 
   /** @internal */
   constructor(
@@ -59,7 +72,58 @@ export class Programmer {
   }
 
   /** Finds out what the chip is, checks the link, and gives the chip or one die of it. */
-  async identify({ chip: name, force = false, die = 0 }: IdentifyOptions = {}): Promise<FlashChip> {
+  identify(options: IdentifyOptions = {}): Promise<FlashChip> {
+    const { die = 0 } = options;
+    return this.inOrder(() => {
+      const turn = this.turns.get(die) ?? new Turn();
+      this.turns.set(die, turn);
+      return turn.take(() => this.identifyDie(options, turn));
+    });
+  }
+
+  /** Raw chip-select cycles, the last of which goes on to read. Nothing is checked, and nothing is put back. */
+  async transfer(cycles: readonly Uint8Array[], read = 0): Promise<Uint8Array> {
+    const { maxWrite, maxRead } = this.transport.limits;
+    if (cycles.some(({ length }) => length === 0 || length > maxWrite) || read > maxRead) {
+      throw new UsageError(
+        'bad-transfer',
+        `${this.description} sends 1 to ${maxWrite} bytes and reads up to ${maxRead} in one cycle.`,
+        {
+          hint: 'Split it into several.',
+        },
+      );
+    }
+    const operations = cycles.map((bytes, index) => rawOperation(bytes, index === cycles.length - 1 ? read : 0));
+    return (await this.inOrder(() => this.link.run(operations))).at(-1) ?? new Uint8Array();
+  }
+
+  /** Waits for operations under way, leaves the chip as it was found and forgets it, so that another can take its place. */
+  release(): Promise<void> {
+    return this.inOrder(() => this.letGo());
+  }
+
+  /** As `release`, and then lets go of the pins and the bridge. It is safe to call twice. */
+  close(): Promise<void> {
+    return (this.closing ??= this.release().finally(() => this.transport.close()));
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** For what concerns every die. */
+  private async inOrder<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.closing) {
+      throw new UsageError('programmer-closed', `${this.description} has been closed, so nothing was sent.`, {
+        hint: 'Open it again with openProgrammer.',
+      });
+    }
+    const result = this.queue.then(work);
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  private async identifyDie({ chip: name, force = false, die = 0 }: IdentifyOptions, turn: Turn): Promise<FlashChip> {
     const named = name === undefined ? undefined : this.database.find(name);
     const isFirst = this.opened.length === 0;
     if (isFirst) this.found = this.findChips();
@@ -90,27 +154,12 @@ export class Programmer {
     const flash = await openDie(resolved.chip, context);
     this.opened.push(flash);
     await settleClock(link, resolved.chip, isFirst ? this.bridgeHz : this.clockHz);
-    return new FlashChip(flash, resolved, chips, context);
+    return new FlashChip(flash, resolved, chips, context, turn);
   }
 
-  /** Raw chip-select cycles, the last of which goes on to read. Nothing is checked, and nothing is put back. */
-  async transfer(cycles: readonly Uint8Array[], read = 0): Promise<Uint8Array> {
-    const { maxWrite, maxRead } = this.transport.limits;
-    if (cycles.some(({ length }) => length === 0 || length > maxWrite) || read > maxRead) {
-      throw new UsageError(
-        'bad-transfer',
-        `${this.description} sends 1 to ${maxWrite} bytes and reads up to ${maxRead} in one cycle.`,
-        {
-          hint: 'Split it into several.',
-        },
-      );
-    }
-    const operations = cycles.map((bytes, index) => rawOperation(bytes, index === cycles.length - 1 ? read : 0));
-    return (await this.link.run(operations)).at(-1) ?? new Uint8Array();
-  }
-
-  /** Leaves the chip as it was found and forgets it, so that another can take its place. */
-  async release(): Promise<void> {
+  private async letGo(): Promise<void> {
+    await Promise.all([...this.turns.values()].map((turn) => turn.end()));
+    this.turns.clear();
     const found = await this.found?.catch(() => undefined);
     this.found = undefined;
     try {
@@ -118,18 +167,6 @@ export class Programmer {
     } finally {
       await found?.dieSwitch?.restore();
     }
-  }
-
-  async close(): Promise<void> {
-    try {
-      await this.release();
-    } finally {
-      await this.transport.close();
-    }
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
   }
 
   private async findChips(): Promise<{ chips: FoundPackage; dieSwitch: undefined }> {

@@ -1,0 +1,26 @@
+import { UsageError } from '../errors/index.js';
+import type { Image, Segment } from '../image/image.js';
+import type { ByteRange } from '../image/ranges.js';
+
+/** Callers in plain JavaScript can pass anything, so the shape is checked as well. */
+export function toImage(data: Uint8Array | Image, offset = 0): Image {
+  if (data instanceof Uint8Array) return [{ offset, data }];
+  if (isListOf<Segment>(data, (segment) => segment.data instanceof Uint8Array))
+    return data.map((segment) => ({ offset: segment.offset + offset, data: segment.data }));
+  throw new UsageError('bad-image', 'The data is neither a Uint8Array nor a list of { offset, data }.', {
+    hint: 'For a file, pass what loadImage(path) resolves to.',
+  });
+}
+
+export function toRanges(ranges: ByteRange | readonly ByteRange[]): readonly ByteRange[] {
+  const list = [ranges].flat();
+  if (isListOf<ByteRange>(list, ({ offset, length }) => typeof offset === 'number' && typeof length === 'number'))
+    return list;
+  throw new UsageError('bad-range', 'A range needs both an offset and a length.', {
+    hint: "Pass { offset, length }, a list of those, or 'all'.",
+  });
+}
+
+function isListOf<Item>(list: unknown, isSound: (item: Partial<Item>) => boolean): boolean {
+  return Array.isArray(list) && list.every((item: Partial<Item> | undefined) => isSound(item ?? {}));
+}

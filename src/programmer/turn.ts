@@ -1,0 +1,45 @@
+import { UsageError } from '../errors/index.js';
+
+/** Lets one operation at a time at a die: the commands of two would mingle, and each would undo the other's modes. */
+export class Turn {
+  private current: Promise<unknown> | undefined;
+  private isOver = false;
+
+  /** A second operation is refused and not queued, since one begun from a callback of the first would wait for ever. */
+  async take<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.isOver) {
+      throw new UsageError('chip-released', 'This chip was let go of by close() or release(), so nothing was sent.', {
+        hint: 'Identify it again, on an open programmer.',
+      });
+    }
+    if (this.current) {
+      throw new UsageError('chip-in-use', 'Another operation on this chip has not ended, so this one was not begun.', {
+        hint: 'Await each operation before starting the next.',
+      });
+    }
+    const result = Promise.resolve().then(work);
+    this.current = result;
+    try {
+      return await result;
+    } finally {
+      this.current = undefined;
+    }
+  }
+
+  /** `target`, with each of its methods taking a turn. They must all be asynchronous. */
+  around<Target extends object>(target: Target): Target {
+    return new Proxy(target, {
+      get: (_, name): unknown => {
+        const member: unknown = Reflect.get(target, name);
+        if (typeof member !== 'function' || name in Object.prototype) return member;
+        return (...args: unknown[]) => this.take(() => member.apply(target, args) as Promise<unknown>);
+      },
+    });
+  }
+
+  /** Refuses all that comes later, and waits for the operation under way. */
+  async end(): Promise<void> {
+    this.isOver = true;
+    await this.current?.catch(() => undefined);
+  }
+}
