@@ -30,7 +30,7 @@ export function addAccessOptions(command: Command): Command {
     .option('--oob', 'NAND: each page is followed by its spare area')
     .option('--no-ecc', 'NAND: turn on-die ECC off')
     .addOption(
-      new Option('--bad-blocks <policy>', 'NAND: what to do at a bad block (default: skip)').choices([
+      new Option('--bad-blocks <policy>', 'NAND: what to do at a bad block; skip unless given').choices([
         'skip',
         'keep',
         'fail',

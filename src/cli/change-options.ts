@@ -1,13 +1,10 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { UsageError } from '../errors/index.js';
 import type { ChangeOptions, ChangeResult } from '../flash/flash.js';
-import type { FlashChip } from '../programmer/flash-chip.js';
 import { counted, formatRange, formatSize, formatTable } from '../text/format.js';
 import { addAccessOptions, describeFindings, parseAccess, type AccessFlags } from './access-options.js';
 import type { Report } from './command.js';
 import type { Context } from './context.js';
-import type { Unit } from './unit.js';
 
 /** What `write` and `erase` share, as typed. */
 export interface ChangeFlags extends AccessFlags {
@@ -45,46 +42,18 @@ export function parseChange(flags: ChangeFlags, context: Context): ChangeOptions
       hint: 'Back up each unit with "spiprog read" first.',
     });
   }
+  if (flags.backup === '-' || flags.backup === '') {
+    throw new UsageError('bad-usage', '--backup needs the name of a file.', { hint: 'Write it as --backup old.bin.' });
+  }
+  checkResume(resume, context);
   return { ...parseAccess(flags), unprotect, dryRun, verify, verifyAll, resume };
 }
 
-/** Checks that a backup can be made, and gives the step that makes it. */
-export function backupStep(
-  path: string | undefined,
-  flash: FlashChip,
-  unit: Unit,
-  access: ChangeOptions,
-): () => Promise<void> {
-  if (path !== undefined && existsSync(path)) {
-    if (!flash.hasUnfinishedWrite) {
-      throw new UsageError(
-        'backup-exists',
-        `${path} already exists, and a backup never overwrites. Nothing was changed.`,
-        {
-          hint: 'Give another name, or move the earlier backup away.',
-        },
-      );
-    }
-    unit.warn(`${path} already exists and is kept, as the chip is half written and no new backup would be whole.`);
-  } else if (path !== undefined) {
-    return async () => {
-      const file = await (await import('../storage/atomic-file.js')).AtomicFile.create(path, { exclusive: true });
-      const placement = flash.chip.kind === 'nand' ? { badBlocks: 'keep' as const } : {};
-      try {
-        await flash.readTo((bytes) => file.append(bytes), {
-          ...unit.watch,
-          io: access.io,
-          oob: access.oob,
-          ecc: access.ecc,
-          ...placement,
-        });
-        await file.commit();
-      } finally {
-        await file.discard();
-      }
-    };
-  }
-  return () => Promise.resolve();
+export function checkResume(resume: boolean | undefined, { options }: Context): void {
+  if (!resume || (options.programmer?.length ?? 0) < 2) return;
+  throw new UsageError('bad-usage', '--resume vouches for one chip, so it takes one programmer.', {
+    hint: 'Run that unit by itself.',
+  });
 }
 
 /** `done` is as "Wrote 4 MiB to W25Q32JV". */

@@ -11,6 +11,7 @@ import { formatTable } from '../text/format.js';
 import type { Report } from './command.js';
 import { runGang } from './gang.js';
 import type { Io } from './io.js';
+import { givenTwice } from './open-gang.js';
 import type { GlobalOptions } from './program.js';
 import type { Terminal } from './terminal.js';
 import { Unit } from './unit.js';
@@ -81,11 +82,7 @@ export class Context {
     const seen = new Set<string>();
     for (const spec of this.specs) {
       const { canonical } = await parseSpec(spec, drivers);
-      if (seen.has(canonical)) {
-        throw new UsageError('programmer-twice', `The programmer ${spec} is given twice.`, {
-          hint: '"spiprog devices" gives a -p that names each one alone.',
-        });
-      }
+      if (seen.has(canonical)) throw givenTwice(spec);
       seen.add(canonical);
     }
     return this.specs.map((spec, index) => new Unit(this, spec, `unit ${index + 1}: `));

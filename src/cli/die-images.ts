@@ -1,3 +1,4 @@
+import { UsageError } from '../errors/index.js';
 import type { AccessOptions } from '../flash/flash.js';
 import type { Input } from '../formats/input.js';
 import type { Image } from '../image/image.js';
@@ -8,6 +9,8 @@ import type { Programmer } from '../programmer/programmer.js';
 import { parseNumber } from '../text/numbers.js';
 import type { Report } from './command.js';
 import type { Context } from './context.js';
+import { loadInputs, type InputFlags } from './inputs.js';
+import { loadSelection, type RegionFlags } from './regions.js';
 import type { Unit } from './unit.js';
 
 export interface DieImage {
@@ -24,6 +27,19 @@ export interface Request {
   readonly access: AccessOptions;
 }
 
+/** Reads and checks every file of a `write` or `verify`, with no need of the programmer. */
+export async function loadFiles(
+  context: Context,
+  files: readonly string[],
+  flags: InputFlags & RegionFlags,
+): Promise<Omit<Request, 'access'>> {
+  if (files.length === 0 && !flags.region) {
+    throw new UsageError('no-input', 'No file was given.', { hint: 'Name the image file, or - for standard input.' });
+  }
+  const selection = await loadSelection(context, flags, 'in');
+  return { selection, inputs: await loadInputs(files, flags, context.stdin) };
+}
+
 /** Identifies each die that a file is meant for, and fits its files to it. Regions apply to the die of `--die`. */
 export async function imagesByDie(
   context: Context,
@@ -33,7 +49,7 @@ export async function imagesByDie(
 ): Promise<DieImage[]> {
   const chosen = parseNumber(context.options.die ?? '0', '--die');
   const dies = new Set(request.inputs.map((input) => input.die ?? chosen));
-  if (dies.size === 0 || request.selection.layout) dies.add(chosen);
+  if (dies.size === 0 || request.selection.regions.length > 0) dies.add(chosen);
   const targets: DieImage[] = [];
   for (const die of [...dies].sort((a, b) => a - b)) {
     const flash = await unit.identify(programmer, { die });

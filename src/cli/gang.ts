@@ -1,48 +1,68 @@
-import { SpiprogError } from '../errors/index.js';
+import { InterruptedError, SpiprogError } from '../errors/index.js';
 import { counted } from '../text/format.js';
 import type { Report } from './command.js';
 import { describeFailure, failureJson } from './failure.js';
+import { openGang } from './open-gang.js';
 import type { Terminal } from './terminal.js';
 import type { Unit } from './unit.js';
 
-/** Runs the body on all units at once. A unit's failure is its own, and the first in the order given sets the exit code. */
+interface Outcome {
+  readonly unit: Unit;
+  readonly report: Report;
+}
+
+/** Runs the body on all units at once. A unit's failure is its own. */
 export async function runGang(
   units: readonly Unit[],
   body: (unit: Unit) => Promise<Report>,
   terminal: Terminal,
 ): Promise<Report> {
-  // Bars are listed in the order in which they first appear.
-  for (const unit of units) unit.watch.onProgress?.({ phase: 'compare', done: 0, total: 1 });
+  for (const unit of units) terminal.endProgress(unit.label, 'Starting');
+  await openGang(units);
   const outcomes = await Promise.all(
-    units.map(async (unit) => ({
-      unit,
-      report: await body(unit).catch((failure: unknown): Report => ({ json: {}, text: [], failure })),
-    })),
+    units.map(async (unit) => {
+      const report = await body(unit).catch((failure: unknown): Report => ({ json: {}, text: [], failure }));
+      terminal.endProgress(unit.label, verdict(report));
+      return { unit, report };
+    }),
   );
-  terminal.endProgress();
+  const results = outcomes.map(({ unit, report }) => resultOf(unit, report));
+  return {
+    json: { results },
+    text: outcomes.flatMap(({ unit, report }) => [
+      `${unit.label}${verdict(report)}  ${unit.spec}`,
+      ...report.text.map((line) => `  ${line}`),
+    ]),
+    failure: sumUp(outcomes),
+    isAnswer: outcomes.some(({ report }) => report.isAnswer),
+  };
+}
+
+/** A unit's entry in `results`. */
+export function resultOf({ spec, chip, warnings }: Unit, { json, failure }: Report): object {
+  const ok = failure === undefined;
+  return { programmer: spec, ok, chip, ...json, warnings, ...(!ok && failureJson(failure)) };
+}
+
+export function verdict({ failure }: Report): string {
+  return failure === undefined ? 'PASS' : 'FAIL';
+}
+
+/** The error that sets the exit code, made to speak for all units: an interrupt, or else the first in the order given. */
+function sumUp(outcomes: readonly Outcome[]): unknown {
   const failed = outcomes.filter(({ report }) => report.failure !== undefined);
-  const results = outcomes.map(({ unit, report }) => ({
-    programmer: unit.spec,
-    ok: report.failure === undefined,
-    chip: unit.chip,
-    ...report.json,
-    warnings: unit.warnings,
-    ...(report.failure !== undefined && failureJson(report.failure)),
-  }));
-  const text = outcomes.flatMap(({ unit, report }) => [
-    `${unit.label}${report.failure === undefined ? 'PASS' : 'FAIL'}  ${unit.spec}`,
-    ...[
-      ...report.text,
-      ...(report.failure === undefined ? [] : describeFailure(report.failure).message.split('\n')),
-    ].map((line) => `  ${line}`),
-  ]);
-  const failure = failed[0]?.report.failure;
-  if (failure instanceof SpiprogError) {
-    const details = failed.map(
-      ({ unit, report }) => `${unit.label}${unit.spec}: ${describeFailure(report.failure).message}`,
-    );
-    failure.message = [`${failed.length} of ${counted(units.length, 'unit')} failed.`, ...details].join('\n  ');
-    failure.data = {};
-  }
-  return { json: { results }, text, failure, isAnswer: outcomes.some(({ report }) => report.isAnswer) };
+  const failures = failed.map(({ report }) => report.failure);
+  const chief = failures.find((failure) => failure instanceof InterruptedError) ?? failures[0];
+  if (!(chief instanceof SpiprogError)) return chief;
+  const details = failed.map(({ unit, report }) => ({ unit, ...describeFailure(report.failure) }));
+  const hints = details.filter(({ hint }) => hint);
+  chief.message = [
+    `${failed.length} of ${counted(outcomes.length, 'unit')} failed.`,
+    ...details.map(({ unit, message }) => `${unit.label}${unit.spec}: ${message.replaceAll('\n', '\n  ')}`),
+  ].join('\n  ');
+  chief.hint = details.every(({ hint }) => hint === chief.hint)
+    ? chief.hint
+    : hints.map(({ unit, hint }) => unit.label + hint).join('\n  ');
+  chief.data = {};
+  return chief;
 }

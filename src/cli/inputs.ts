@@ -44,14 +44,15 @@ export async function loadInputs(
     });
   }
   const inputs: Input[] = [];
-  for (const { path, ...placement } of placements) {
-    const options = { ...common, ...placement };
-    const name = 'standard input';
-    inputs.push(
-      path === STDIN ? parseInput(name, await readInputStream(stdin, name), options) : await readInput(path, options),
-    );
-  }
+  for (const { path, ...placement } of placements)
+    inputs.push(await loadInput(path, { ...common, ...placement }, stdin));
   return inputs;
+}
+
+export async function loadInput(path: string, options: InputOptions, stdin: AsyncIterable<Uint8Array>): Promise<Input> {
+  if (path !== STDIN) return readInput(path, options);
+  const name = 'standard input';
+  return parseInput(name, await readInputStream(stdin, name), options);
 }
 
 export function parseInputFlags({ offset, format, base }: InputFlags): InputOptions {

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import packageJson from '../../package.json' with { type: 'json' };
+import { UsageError } from '../errors/index.js';
 import { examples, type Run } from './command.js';
 import { commands } from './commands/index.js';
 import type { Io } from './io.js';
@@ -25,8 +26,8 @@ export function buildProgram(io: Io, run: Run): Command {
   const program = new Command('spiprog')
     .description('Dump, flash, verify, erase and protect SPI NOR and NAND flash.')
     .option(
-      '-p, --programmer <name[:key=value,...]>',
-      'emulator, ft2232, ch341a, buspirate or serprog; repeat it for several chips (default: $SPIPROG_PROGRAMMER)',
+      '-p, --programmer <spec>',
+      'emulator, ft2232, ch341a, buspirate or serprog, as NAME[:key=value,...]; repeat it for several chips (default: $SPIPROG_PROGRAMMER)',
       collect,
     )
     .option('-c, --chip <name>', 'the chip to expect, by any name or ordering code')
@@ -58,5 +59,21 @@ export function buildProgram(io: Io, run: Run): Command {
     })
     .exitOverride();
   for (const addCommand of commands) addCommand(program, run);
+  refuseRepeats(program);
   return program;
+}
+
+/** The last value would win without a word, though whoever gives two ranges or two offsets means both. */
+function refuseRepeats(command: Command): void {
+  for (const option of command.options.filter(({ required }) => required)) {
+    let first: string | undefined;
+    command.on(`option:${option.name()}`, (value: string) => {
+      first ??= value;
+      if (value === first || Array.isArray(command.getOptionValue(option.attributeName()))) return;
+      throw new UsageError('bad-usage', `--${option.name()} is given twice, as ${first} and as ${value}.`, {
+        hint: 'It takes one value for the whole command.',
+      });
+    });
+  }
+  command.commands.forEach(refuseRepeats);
 }

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { UsageError } from '../errors/index.js';
-import { readInput } from '../formats/input.js';
 import { loadLayout } from '../layout/load.js';
 import { findRegion } from '../layout/region.js';
 import type { RegionRequest, Selection } from '../layout/select.js';
-import { parseInputFlags, type InputFlags } from './inputs.js';
+import type { Context } from './context.js';
+import { loadInput, parseInputFlags, type InputFlags } from './inputs.js';
 
 /** As typed. */
 export interface RegionFlags extends Omit<InputFlags, 'offset'> {
@@ -26,7 +26,7 @@ export function addRegionOptions(command: Command): Command {
  * Reads and checks all that needs no chip. `files` says what the regions' own files are for:
  * `in` to write or verify, `out` to read. Without it they are refused.
  */
-export async function loadSelection(flags: RegionFlags, files?: 'in' | 'out'): Promise<Selection> {
+export async function loadSelection(context: Context, flags: RegionFlags, files?: 'in' | 'out'): Promise<Selection> {
   const requests = (flags.region ?? []).map((text) => parseRequest(text, files !== undefined));
   if (flags.layout === undefined && requests.length === 0) return { regions: [] };
   if (flags.layout === undefined) {
@@ -35,11 +35,13 @@ export async function loadSelection(flags: RegionFlags, files?: 'in' | 'out'): P
     });
   }
   const layout = await loadLayout(flags.layout);
+  if (requests.length === 0) context.warn('--layout limits nothing without --region.');
   const options = parseInputFlags({ format: flags.format, base: flags.base });
   const regions: RegionRequest[] = [];
   for (const request of requests) {
     if (typeof layout !== 'string') findRegion(layout, request.name);
-    const input = files === 'in' && request.file !== undefined ? await readInput(request.file, options) : undefined;
+    const input =
+      files === 'in' && request.file !== undefined ? await loadInput(request.file, options, context.stdin) : undefined;
     regions.push({ ...request, input });
   }
   return { layout, regions };

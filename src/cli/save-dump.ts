@@ -18,6 +18,9 @@ import { loadSelection, type RegionFlags } from './regions.js';
 
 export type ReadFlags = RangeFlags & RegionFlags & AccessFlags & { readonly verify?: boolean };
 
+/** A dump sent there must not have the report mixed into it. */
+const STDOUT_NAMES = ['/dev/stdout', '/dev/fd/1'];
+
 /** The main file, or a region's own. */
 interface Destination {
   readonly path: string;
@@ -30,11 +33,11 @@ interface Destination {
 export async function saveDump(context: Context, mainPath: string | undefined, flags: ReadFlags): Promise<Report> {
   const options = { ...parseAccess(flags), ...parseRange(flags), verify: flags.verify };
   const base = parseNumber(flags.base ?? '0', '--base');
-  const selection = await loadSelection(flags, 'out');
+  const selection = await loadSelection(context, flags, 'out');
   const names = [
     ...(mainPath === undefined ? [] : [{ path: mainPath, region: undefined }]),
     ...selection.regions.flatMap(({ name, file }) => (file === undefined ? [] : [{ path: file, region: name }])),
-  ];
+  ].map((name) => (STDOUT_NAMES.includes(name.path) ? { ...name, path: '-' } : name));
   checkNames(
     names.map(({ path }) => path),
     mainPath !== undefined || (names.length > 0 && names.length === selection.regions.length),
@@ -78,7 +81,7 @@ function checkNames(paths: readonly string[], allPlaced: boolean, context: Conte
   const refuse = (message: string, hint: string): never => {
     throw new UsageError('bad-usage', message, { hint });
   };
-  if (!allPlaced)
+  if (!allPlaced || paths.includes(''))
     refuse(
       'read needs a file to save to.',
       'Name one, or - for stdout, or give each region its own as --region NAME:FILE.',

@@ -52,8 +52,7 @@ export class Terminal {
 
   /** Part of the result that cannot wait for the end, as the address that a server listens on. */
   announce(line: string): void {
-    this.bars?.clear();
-    write(this.loudness.json ? this.io.stderr : this.io.stdout, printable(line));
+    this.aside(printable(line), this.loudness.json ? this.io.stderr : this.io.stdout);
   }
 
   /** Each label has a bar of its own. */
@@ -61,8 +60,9 @@ export class Terminal {
     this.bars?.update(label, progress);
   }
 
-  endProgress(): void {
-    this.bars?.clear();
+  /** Takes away the bars of the unit with this label, or all. `state` is a word to show in their place. */
+  endProgress(label = '', state?: string): void {
+    this.bars?.settle(label, state);
   }
 
   finish(report: Report | undefined, json: Readonly<Record<string, unknown>>): void {
@@ -92,9 +92,9 @@ export class Terminal {
     this.aside(`${this.paint(colour, label)} ${escaped(text)}`);
   }
 
-  private aside(text: string): void {
-    if (this.bars) this.bars.printAbove(text);
-    else write(this.io.stderr, text);
+  private aside(text: string, stream = this.io.stderr): void {
+    if (this.bars) this.bars.printAbove(() => write(stream, text));
+    else write(stream, text);
   }
 }
 

@@ -24,6 +24,7 @@ export class Unit {
   readonly warnings: string[] = [];
   /** Keeps data out of the trace. Set it before the programmer is opened. */
   hideData = false;
+  private ahead: Promise<Programmer> | undefined;
 
   constructor(
     private readonly surroundings: Surroundings,
@@ -48,20 +49,29 @@ export class Unit {
     this.surroundings.terminal.warn(this.label + message);
   };
 
+  /** Opens the programmer for the next `withProgrammer`, and gives the failure if there is one. */
+  openAhead(): Promise<unknown> {
+    this.ahead = this.open();
+    return this.ahead.then(
+      () => undefined,
+      (failure: unknown) => failure,
+    );
+  }
+
+  /** Undoes `openAhead`. */
+  async closeUnused(): Promise<void> {
+    await this.ahead?.then((programmer) => programmer.close()).catch(() => undefined);
+    this.ahead = undefined;
+  }
+
   /** Opens the programmer, and closes it on every path. */
   async withProgrammer<Result>(body: (programmer: Programmer) => Promise<Result>): Promise<Result> {
-    const { options, io, terminal } = this.surroundings;
-    const programmer = await connect(this.spec, drivers, {
-      chipFiles: options.chipFile,
-      voltage: options.voltage === undefined ? undefined : options.voltage === '1.8' ? 1.8 : 3.3,
-      stateDirectory: defaultStateDirectory({ ...process.env, ...io.env }),
-      onWarning: this.warn,
-      hideData: this.hideData,
-      onTrace: (options.verbose ?? 0) >= 2 ? (line) => terminal.detail(this.label + line, 2) : undefined,
-    });
+    const opening = this.ahead ?? this.open();
+    this.ahead = undefined;
+    const programmer = await opening;
     let result: Result;
     try {
-      terminal.detail(`${this.label}Programmer: ${programmer.description}`);
+      this.surroundings.terminal.detail(`${this.label}Programmer: ${programmer.description}`);
       result = await body(programmer);
     } catch (error) {
       await programmer.close().catch((second: unknown) => {
@@ -104,6 +114,18 @@ export class Unit {
       const flash = await this.identify(programmer);
       this.tellOfUnfinishedWrite(flash);
       return body(flash, this);
+    });
+  }
+
+  private open(): Promise<Programmer> {
+    const { options, io, terminal } = this.surroundings;
+    return connect(this.spec, drivers, {
+      chipFiles: options.chipFile,
+      voltage: options.voltage === undefined ? undefined : options.voltage === '1.8' ? 1.8 : 3.3,
+      stateDirectory: defaultStateDirectory({ ...process.env, ...io.env }),
+      onWarning: this.warn,
+      hideData: this.hideData,
+      onTrace: (options.verbose ?? 0) >= 2 ? (line) => terminal.detail(this.label + line, 2) : undefined,
     });
   }
 }

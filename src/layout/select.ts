@@ -42,8 +42,6 @@ export async function imageFor(
 ): Promise<Image> {
   const main = combineInputs(inputs, chip.size);
   if (selection.regions.length === 0) {
-    if (inputs.length === 0) throw new UsageError('no-input', 'No file was given.', { hint: 'Name the image file.' });
-    if (selection.layout) warn('--layout limits nothing without --region, so the whole image is used.');
     await layoutFor(chip, inputs, main, selection);
     return main;
   }

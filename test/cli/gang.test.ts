@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { openProgrammer } from '../../src/index.js';
 import { board } from '../support/board.js';
 import { firstDifference, overlaid, randomBytes } from '../support/bytes.js';
 import { spiprog } from '../support/cli.js';
@@ -43,6 +44,40 @@ test('probe, verify, erase and blank-check take several programmers too', async 
 test('the same programmer twice is refused, however it is spelt', async () => {
   const { code, stderr } = await gang(['ft2232:serial=A,port=B', 'ft2232_spi:port=B,serial=A'], 'probe');
   expect([code, stderr]).toEqual([2, expect.stringContaining('given twice')]);
+});
+
+test.each([
+  ['one device under two names', (first) => first.replace(/\/(?=[^/]*$)/, '/./'), 'programmer-twice'],
+  ['a mistake in one -p', () => 'emulator:chip=W25Q80RV,speed=fast', 'bad-'],
+])('%s stops a gang before any change', async (_, second, code) => {
+  const chip = board(old);
+  const programmers = [chip.programmer(), second(chip.programmer())];
+  const job = scratchFile('job.yaml', 'version: 1\nchip: W25Q80RV\nprotect: { all: true }\n');
+  for (const args of [
+    ['erase', '--all'],
+    ['run', job],
+    ['run', job, '--loop', '--count', 1],
+  ]) {
+    const result = await gang(programmers, ...args, '--json');
+    expect([result.code, result.json.error.code]).toEqual([2, expect.stringContaining(code)]);
+  }
+  expect(firstDifference(chip.contents(), old)).toBe(-1);
+  expect((await chip.run(['probe', '--json'])).json.protection.ranges).toEqual([]);
+});
+
+test('a programmer that another program holds is only its own failure', async () => {
+  const programmers = [board(old).programmer(), board(old).programmer()];
+  const holder = await openProgrammer(programmers[0]);
+  const { code, json } = await gang(programmers, 'erase', '--all', '--json');
+  await holder.close();
+  expect([code, ...json.results.map(({ ok }) => ok)]).toEqual([4, false, true]);
+});
+
+test('an interrupt sets the exit code even after an earlier unit failed, and each failure has its hint', async () => {
+  const programmers = [board(old).programmer('absent=0xff'), board(old).programmer()];
+  const args = [...programmers.flatMap((programmer) => ['-p', programmer]), 'erase', '--all'];
+  const { code, stderr } = await spiprog(args, { signal: AbortSignal.abort('SIGINT') });
+  expect([code, stderr]).toEqual([130, expect.stringContaining('hint: unit 1: Check the wiring')]);
 });
 
 test('a command for one chip refuses several', async () => {

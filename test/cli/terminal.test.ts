@@ -45,7 +45,21 @@ test('a bar shows phase, rate and time left', async () => {
   bars.update('', { phase: 'write', done: 0, total: 2 ** 20 });
   bars.update('', { phase: 'write', done: 2 ** 19, total: 2 ** 20 });
   await expect.poll(() => shown, { timeout: 10_000 }).toMatch(/Writing .* 50% +[\d.]+ [KM]iB\/s +\d+:\d\d left/);
-  bars.clear();
+  bars.settle('');
+});
+
+test('the bars of a gang come back in order after a warning, with the verdicts of the units that have ended', () => {
+  let shown = '';
+  const bars = new ProgressBars({ isTTY: true, columns: 100, write: (text) => (shown += text) });
+  for (const label of ['unit 10: ', 'unit 2: ', 'unit 1: ']) bars.settle(label, 'Starting');
+  bars.update('unit 10: die 1: ', { phase: 'read', done: 1, total: 4 });
+  bars.update('unit 2: ', { phase: 'write', done: 1, total: 2 });
+  bars.settle('unit 1: ', 'FAIL');
+  bars.printAbove(() => (shown = ''));
+  const afterWarning = shown;
+  bars.settle('');
+  expect(afterWarning).toMatch(/unit 1: +FAIL[^]*unit 2: +Writing .* 50%[^]*unit 10: die 1: Reading .* 25%/);
+  expect(afterWarning).not.toContain('Starting');
 });
 
 test('a file name cannot drive the terminal', async () => {

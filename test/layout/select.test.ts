@@ -37,14 +37,11 @@ describe('the image for regions', () => {
     expect(await selected([], [{ name: 'app', input: sparse }])).toEqual({ 5: 'aa' });
   });
 
-  it('comes with a warning for a short file, and for a layout with no region', async () => {
+  it('comes with a warning for a short file', async () => {
     const warnings = [];
     expect(await selected([], [{ name: 'app', input: file('a.bin', 'aa') }], warnings)).toEqual({ 3: 'aa' });
     expect(await selected([WHOLE], [], warnings)).toEqual({ 0: '0001020304050607' });
-    expect(warnings).toEqual([
-      expect.stringContaining('only the first 1 byte'),
-      expect.stringContaining('without --region'),
-    ]);
+    expect(warnings).toEqual([expect.stringContaining('only the first 1 byte')]);
   });
 
   it.each([
@@ -62,7 +59,6 @@ describe('the image for regions', () => {
       ],
       'overlap',
     ],
-    ['no file', [], [], 'no-input'],
   ])('is refused for %s', async (_, inputs, regions, code) => {
     expect((await refusal(() => selected(inputs, regions))).code).toBe(code);
   });

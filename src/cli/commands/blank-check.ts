@@ -21,7 +21,7 @@ export const addBlankCheck: AddCommand = (program, run) => {
       run(async (context) => {
         const range = parseRange(flags);
         const access = parseAccess(flags);
-        const selection = await loadSelection(flags);
+        const selection = await loadSelection(context, flags);
         return context.onEachUnit((unit) =>
           unit.withFlash(async (flash) => {
             const ranges = await chosenRanges(flash, range, selection, access);

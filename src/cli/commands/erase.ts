@@ -2,7 +2,8 @@ import { UsageError } from '../../errors/index.js';
 import { totalLength } from '../../image/ranges.js';
 import { formatSize } from '../../text/format.js';
 import { addRangeOptions, chosenRanges, parseRange, type RangeFlags } from '../access-options.js';
-import { addChangeOptions, backupStep, changeReport, parseChange, type ChangeFlags } from '../change-options.js';
+import { backupStep } from '../backup.js';
+import { addChangeOptions, changeReport, parseChange, type ChangeFlags } from '../change-options.js';
 import { examples, type AddCommand } from '../command.js';
 import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
 
@@ -17,13 +18,14 @@ export const addErase: AddCommand = (program, run) => {
         checkExtent(flags);
         const range = parseRange(flags);
         const options = parseChange(flags, context);
-        const selection = await loadSelection(flags);
+        const selection = await loadSelection(context, flags);
         return context.onEachUnit((unit) =>
           unit.withProgrammer(async (programmer) => {
             const flash = await unit.identify(programmer);
             const ranges = await chosenRanges(flash, range, selection, options);
-            const beforeChange = backupStep(flags.backup, flash, unit, options);
-            const result = await flash.erase(ranges, { ...options, ...unit.watch, beforeChange });
+            const watched = { ...options, ...unit.watch };
+            const beforeChange = backupStep(flags.backup, flash, unit, watched);
+            const result = await flash.erase(ranges, { ...watched, beforeChange });
             return changeReport(result, options, `Blanked ${formatSize(totalLength(ranges))} of ${flash.chip.name}`);
           }),
         );

@@ -1,11 +1,11 @@
 import { UsageError } from '../../errors/index.js';
-import { findLayout, fileSource, type Embedded } from '../../layout/load.js';
+import { findLayout, fileSource, loadLayout, type Embedded } from '../../layout/load.js';
 import { findRegion, type Layout } from '../../layout/region.js';
 import { chipSource, type Source } from '../../layout/source.js';
 import { examples, type AddCommand } from '../command.js';
 import type { Context } from '../context.js';
 import { loadInputs } from '../inputs.js';
-import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
+import { addRegionOptions, type RegionFlags } from '../regions.js';
 
 interface Found {
   readonly kind: Embedded | 'file';
@@ -18,7 +18,7 @@ export const addLayout: AddCommand = (program, run) => {
   addRegionOptions(program.command('layout'))
     .description('show the regions of a layout file, an image or the chip')
     .argument('[image]', 'look in this file, not in the chip')
-    .option('--format <format>', "the image's format (default: by extension)")
+    .option('--format <format>', 'bin, hex, srec, elf or uf2 (default: by extension)')
     .option('--base <address>', "the address at which the chip is mapped in the image's memory map")
     .addHelpText(
       'after',
@@ -43,7 +43,7 @@ export const addLayout: AddCommand = (program, run) => {
 };
 
 async function locate(context: Context, image: string | undefined, flags: RegionFlags): Promise<Found> {
-  const { layout } = await loadSelection({ layout: flags.layout });
+  const layout = flags.layout === undefined ? undefined : await loadLayout(flags.layout);
   const [input] = image === undefined ? [] : await loadInputs([image], flags, context.stdin);
   if (typeof layout === 'object') return { kind: 'file', layout, size: input && fileSource(input).size };
   const search = async (source: Source): Promise<Found> => ({

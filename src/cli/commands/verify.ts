@@ -5,9 +5,9 @@ import { formatSize } from '../../text/format.js';
 import { addAccessOptions, parseAccess, type AccessFlags } from '../access-options.js';
 import { examples, type AddCommand, type Report } from '../command.js';
 import { comparisonReport } from '../comparison.js';
-import { imagesByDie, joinReports, type DieImage } from '../die-images.js';
-import { addInputOptions, loadInputs, type InputFlags } from '../inputs.js';
-import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
+import { imagesByDie, joinReports, loadFiles, type DieImage } from '../die-images.js';
+import { addInputOptions, type InputFlags } from '../inputs.js';
+import { addRegionOptions, type RegionFlags } from '../regions.js';
 
 export const addVerify: AddCommand = (program, run) => {
   addAccessOptions(addRegionOptions(addInputOptions(program.command('verify'))))
@@ -20,8 +20,7 @@ export const addVerify: AddCommand = (program, run) => {
     .action((files: string[], flags: InputFlags & RegionFlags & AccessFlags) =>
       run(async (context) => {
         const access = parseAccess(flags);
-        const selection = await loadSelection(flags, 'in');
-        const inputs = await loadInputs(files, flags, context.stdin);
+        const { inputs, selection } = await loadFiles(context, files, flags);
         return context.onEachUnit((unit) =>
           unit.withProgrammer(async (programmer) => {
             const targets = await imagesByDie(context, unit, programmer, { inputs, selection, access });

@@ -3,11 +3,12 @@ import { coveredRanges } from '../../image/image.js';
 import { totalLength } from '../../image/ranges.js';
 import { writeTogether } from '../../programmer/write-together.js';
 import { formatAddress, formatSize } from '../../text/format.js';
-import { addChangeOptions, backupStep, changeReport, parseChange, type ChangeFlags } from '../change-options.js';
+import { backupStep } from '../backup.js';
+import { addChangeOptions, changeReport, parseChange, type ChangeFlags } from '../change-options.js';
 import { examples, type AddCommand, type Report } from '../command.js';
-import { imagesByDie, joinReports, type DieImage } from '../die-images.js';
-import { addInputOptions, loadInputs, type InputFlags } from '../inputs.js';
-import { addRegionOptions, loadSelection, type RegionFlags } from '../regions.js';
+import { imagesByDie, joinReports, loadFiles, type DieImage } from '../die-images.js';
+import { addInputOptions, type InputFlags } from '../inputs.js';
+import { addRegionOptions, type RegionFlags } from '../regions.js';
 import type { Unit } from '../unit.js';
 
 type Flags = InputFlags & RegionFlags & ChangeFlags;
@@ -27,8 +28,7 @@ export const addWrite: AddCommand = (program, run) => {
     .action((files: string[], flags: Flags) =>
       run(async (context) => {
         const options = parseChange(flags, context);
-        const selection = await loadSelection(flags, 'in');
-        const inputs = await loadInputs(files, flags, context.stdin);
+        const { inputs, selection } = await loadFiles(context, files, flags);
         return context.onEachUnit((unit) =>
           unit.withProgrammer(async (programmer) => {
             const targets = await imagesByDie(context, unit, programmer, { inputs, selection, access: options });
@@ -63,7 +63,11 @@ async function write(
   });
   const sum = (key: 'erasedBytes' | 'programmedBytes'): number =>
     results.reduce((total, result) => total + result[key], 0);
-  return joinReports(targets, reports, { erasedBytes: sum('erasedBytes'), programmedBytes: sum('programmedBytes') });
+  return joinReports(targets, reports, {
+    erasedBytes: sum('erasedBytes'),
+    programmedBytes: sum('programmedBytes'),
+    ...(options.dryRun ? { dryRun: true } : { verified: options.verify !== false }),
+  });
 }
 
 /** Other tools refuse or pad a short image, so someone who gave no offset may expect either. */

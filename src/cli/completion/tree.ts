@@ -35,6 +35,8 @@ export interface Tree {
 /** Names from a user's chip file end up in a script, so only those that no shell would interpret are kept. */
 const PLAIN = /^[\w.+/-]+$/;
 
+const USUAL_VALUES = /\b(bin|hex|srec|elf|uf2|(dual|quad)(-io)?|qpi|dtr)\b/g;
+
 /** All that completion knows, taken from the commands themselves. */
 export function describeTree(program: Command, database: ChipDatabase): Tree {
   const chips = new Set(database.search().flatMap(namesOf));
@@ -71,9 +73,12 @@ function describeOption(option: Option): OptionNode {
 }
 
 function optionOffer(option: Option, placeholder: string): Offer {
-  if (option.name() === 'programmer') return { words: drivers.map(({ name }) => name), programmers: true };
-  if (option.name() === 'layout') return { words: ['ifd', 'fmap'], files: true };
-  return offerFor(option.name() === 'chip' ? 'chip' : placeholder, option);
+  const name = option.name();
+  if (name === 'programmer') return { words: drivers.map(({ name }) => name), programmers: true };
+  if (name === 'layout') return { words: ['ifd', 'fmap'], files: true };
+  // These take other spellings too, so they have no fixed choices; the help names the usual ones.
+  if (name === 'format' || name === 'io') return { words: option.description.match(USUAL_VALUES) ?? [] };
+  return offerFor(name === 'chip' ? 'chip' : placeholder, option);
 }
 
 /** The placeholder in the help says what kind of thing goes there. */

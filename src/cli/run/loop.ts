@@ -4,6 +4,8 @@ import type { Programmer } from '../../programmer/programmer.js';
 import { counted } from '../../text/format.js';
 import type { Report } from '../command.js';
 import { describeFailure, failureJson } from '../failure.js';
+import { verdict } from '../gang.js';
+import { openGang } from '../open-gang.js';
 import type { Terminal } from '../terminal.js';
 import type { Unit } from '../unit.js';
 import { banner } from './banner.js';
@@ -35,6 +37,7 @@ export class Loop {
 
   async run(): Promise<Report> {
     await this.line.supply.check();
+    await openGang(this.stations.map(({ unit }) => unit));
     await Promise.all(this.stations.map((station) => this.runStation(station)));
     const reports = this.stations.flatMap((station) => station.reports);
     const own = this.stations.length > 1 ? this.stations : [];
@@ -90,12 +93,15 @@ export class Loop {
     if (!this.shouldStop()) await this.line.supply.check().catch((error: unknown) => (this.stopper ??= error));
   }
 
-  private show(unit: Unit, { text, failure }: Report): void {
+  private show(unit: Unit, report: Report): void {
     const { terminal } = this;
+    const { text, failure } = report;
     const passed = failure === undefined;
     const total = describeTally(this.stations.flatMap(({ reports }) => reports));
+    terminal.endProgress(unit.label);
     terminal.say(banner(passed), passed ? 'green' : 'red');
-    terminal.announce(`${unit.label}${passed ? 'PASS' : 'FAIL'}  ${[...text, `(${total})`].join('  ')}`);
+    terminal.announce(`${unit.label}${verdict(report)}  (${total})`);
+    for (const line of text) terminal.announce(`  ${line}`);
     if (!passed) terminal.fail(failure, unit.label);
   }
 

@@ -3,10 +3,10 @@ import { loadJob, type Job } from '../../jobs/job.js';
 import { UnitLog } from '../../jobs/log.js';
 import { Supply } from '../../jobs/supply.js';
 import { parseNumber } from '../../text/numbers.js';
+import { checkResume } from '../change-options.js';
 import type { Report } from '../command.js';
 import type { Context } from '../context.js';
-import { failureJson } from '../failure.js';
-import { runGang } from '../gang.js';
+import { resultOf, runGang } from '../gang.js';
 import type { Unit } from '../unit.js';
 import { parseLoop, type RunFlags } from './flags.js';
 import { Loop } from './loop.js';
@@ -16,11 +16,7 @@ export async function runJob(context: Context, path: string, flags: RunFlags): P
   const loop = parseLoop(flags);
   const job = await readJob(context, path);
   const units = await context.units();
-  if (flags.resume && units.length > 1) {
-    throw new UsageError('bad-usage', '--resume vouches for one chip, so it takes one programmer.', {
-      hint: 'Run that unit by itself.',
-    });
-  }
+  checkResume(flags.resume, context);
   for (const unit of units) unit.hideData = job.hasSecrets;
   const { dryRun, irreversible, unprotect, resume } = flags;
   const line: Line = {
@@ -48,11 +44,6 @@ async function readJob(context: Context, path: string): Promise<Job> {
 }
 
 /** Scripts find `results` in the same place however many programmers there are. */
-function asGang({ spec, chip, warnings }: Unit, report: Report): Report {
-  const { json, failure } = report;
-  const ok = failure === undefined;
-  return {
-    ...report,
-    json: { results: [{ programmer: spec, ok, chip, ...json, warnings, ...(!ok && failureJson(failure)) }] },
-  };
+function asGang(unit: Unit, report: Report): Report {
+  return { ...report, json: { results: [resultOf(unit, report)] } };
 }
