@@ -1,20 +1,17 @@
-import {
-  ChipError,
-  IdentificationError,
-  InterruptedError,
-  MismatchError,
-  SpiprogError,
-  throwIfAborted,
-} from '../errors/index.js';
+import { InterruptedError, RefusedError, throwIfAborted } from '../errors/index.js';
 import type { Image } from '../image/image.js';
 import { subtractRanges, type ByteRange } from '../image/ranges.js';
+import { JournalClaims } from '../journal/claims.js';
 import { removeJournal } from '../journal/journal.js';
-import type { SavedProtection } from './features.js';
+import type { JournalRecord } from '../journal/record.js';
+import { executeUnprotected, type PreparedChange } from './execute.js';
 import type { ChangeOptions, ChangeResult } from './flash.js';
 import { watchRanges } from './outside.js';
 import { digestRequest, findUnfinished, type Unfinished } from './recovery.js';
 import type { ChangeTarget } from './target.js';
 import { WriteJournal } from './write-journal.js';
+
+export type { PreparedChange };
 
 /** A write or an erase. `recovered` is what an unfinished write saved: it goes back wherever the image leaves a gap. */
 export interface Change {
@@ -22,18 +19,10 @@ export interface Change {
   readonly image: Image;
   /** The ranges that it may alter, in the addresses that protection uses. */
   locate(recovered: Image): Promise<readonly ByteRange[]>;
+  /** Whether the image lies over all of these saved bytes, where that can be told without the chip. */
+  readonly replaces?: (kept: Image) => boolean;
   /** Reads the chip and plans. It changes nothing. */
   prepare(recovered: Image): Promise<PreparedChange>;
-}
-
-export interface PreparedChange {
-  readonly result: ChangeResult;
-  /** Physical ranges that it may alter. They grow if data has to move on past a block that fails. */
-  readonly touched: readonly ByteRange[];
-  /** Bytes outside the image that the plan erases, with the recovered ones, at physical addresses. */
-  readonly kept: Image;
-  /** Carries out the plan and reads back, the kept bytes always. Sets `journal.keptIsSafe` once they have read back right. */
-  execute(journal: WriteJournal): Promise<ChangeResult>;
 }
 
 interface Ready {
@@ -44,28 +33,44 @@ interface Ready {
 
 /** The frame of every write and erase: check, journal, lift protection, change, and put everything back. */
 export async function changeChip(target: ChangeTarget, change: Change, options: ChangeOptions): Promise<ChangeResult> {
-  const { prepared, commit } = await getReady(target, change, options).catch((error: unknown) => {
-    if (error instanceof InterruptedError) error.message += ' The chip was not changed.';
-    throw error;
-  });
-  return commit ? commit() : prepared.result;
+  const claims = new JournalClaims();
+  try {
+    const { prepared, commit } = await getReady(target, change, options, claims).catch((error: unknown) => {
+      if (error instanceof InterruptedError) error.message += ' The chip was not changed.';
+      throw error;
+    });
+    return commit ? await commit() : prepared.result;
+  } finally {
+    await claims.release();
+  }
 }
 
-async function getReady(target: ChangeTarget, change: Change, options: ChangeOptions): Promise<Ready> {
+async function getReady(
+  target: ChangeTarget,
+  change: Change,
+  options: ChangeOptions,
+  claims: JournalClaims,
+): Promise<Ready> {
   if (!options.dryRun) target.context.checkMayChange();
   const request = options.requestId ?? digestRequest(change.image);
-  const unfinished = await findUnfinished(target, request, options.resume === true);
-  const recovered = unfinished?.record.kept ?? [];
-  if (unfinished) await takeOver(target, unfinished, request, options);
+  const found = await findUnfinished(target, {
+    request,
+    resume: options.resume === true,
+    replaces: change.replaces,
+    claims,
+  });
+  if (found) await takeOver(target, found, request, options);
+  const earlier = found?.mayBeAnothers ? undefined : found;
+  const recovered = earlier?.record.kept ?? [];
 
   const ranges = await change.locate(recovered);
-  const protection = await inspectProtection(target, change, ranges, unfinished, request, options);
+  const lifting = await inspectProtection(target, change, ranges, earlier?.record, request, options);
   const prepared = await change.prepare(recovered);
   if (options.dryRun) return { prepared };
 
-  await options.beforeChange?.();
+  await options.beforeChange?.({ isRecovery: earlier !== undefined });
   if (prepared.result.plan.length === 0) {
-    if (unfinished) await removeJournal(unfinished.path);
+    if (earlier) await removeJournal(earlier.path, (message) => target.context.link.warn(message));
     return { prepared };
   }
   const outside = subtractRanges([{ offset: 0, length: target.physicalSize }], prepared.touched);
@@ -73,9 +78,10 @@ async function getReady(target: ChangeTarget, change: Change, options: ChangeOpt
   throwIfAborted(options.signal);
 
   const commit = async (): Promise<ChangeResult> => {
-    const journal = new WriteJournal(target, prepared.touched, { request, protection, path: unfinished?.path });
-    await journal.begin(prepared.kept);
-    const result = await executeUnprotected(target, prepared, journal, protection, ranges);
+    const journal = new WriteJournal(target, prepared.touched, { ...lifting, request, claims, earlier });
+    const { protection } = lifting;
+    const isRecovery = earlier !== undefined;
+    const result = await executeUnprotected(target.guard, { prepared, journal, protection, ranges, isRecovery });
     await checkOutside?.(prepared.touched);
     return result;
   };
@@ -84,64 +90,42 @@ async function getReady(target: ChangeTarget, change: Change, options: ChangeOpt
 
 async function takeOver(
   target: ChangeTarget,
-  { record }: Unfinished,
+  found: Unfinished,
   request: string,
   options: ChangeOptions,
 ): Promise<void> {
-  target.context.link.warn(
-    record.request === request
-      ? `This chip has an unfinished write of ${record.started}, which this run takes up.`
-      : `This chip has an unfinished write of other data, from ${record.started}. ` +
-          'This run puts back the bytes that it saved, but its image stays incomplete.',
-  );
-  if (record.protection && !options.dryRun) await target.guard.restore(record.protection);
+  target.context.link.warn(describe(found, request));
+  if (found.record.protection && !options.dryRun) await target.guard.restore(found.record.protection);
+}
+
+function describe({ path, record, mayBeAnothers }: Unfinished, request: string): string {
+  if (mayBeAnothers) {
+    return (
+      `A write of ${record.started} to a chip just like this one did not finish. This one has lost nothing, so the ` +
+      `journal is kept for the other. If there is no other, delete ${path}`
+    );
+  }
+  return record.request === request
+    ? `This chip has an unfinished write of ${record.started}, which this run takes up.`
+    : `This chip has an unfinished write of other data, from ${record.started}. ` +
+        'This run puts back the bytes that it saved, but its image stays incomplete.';
 }
 
 async function inspectProtection(
   { guard }: ChangeTarget,
   change: Change,
   ranges: readonly ByteRange[],
-  unfinished: Unfinished | undefined,
+  earlier: JournalRecord | undefined,
   request: string,
   { unprotect = false }: ChangeOptions,
-): Promise<SavedProtection | undefined> {
-  if (!unfinished?.record.protection) return guard.inspect(ranges, unprotect);
-  // The unfinished write had leave to lift protection, and that covers its own work but no other.
-  if (unfinished.record.request !== request) await guard.inspect(await change.locate([]), unprotect);
-  return guard.inspect(ranges, true);
-}
-
-async function executeUnprotected(
-  { guard }: ChangeTarget,
-  prepared: PreparedChange,
-  journal: WriteJournal,
-  protection: SavedProtection | undefined,
-  ranges: readonly ByteRange[],
-): Promise<ChangeResult> {
-  const restore = async (): Promise<void> => protection && guard.restore(protection);
-  let started = false;
+): Promise<Pick<JournalRecord, 'protection' | 'ownLocks'>> {
   try {
-    if (protection) await guard.lift(protection, ranges);
-    started = true;
-    const result = await prepared.execute(journal);
-    await restore();
-    await journal.remove();
-    return result;
+    return { protection: await guard.inspect(ranges, false), ownLocks: true };
   } catch (error) {
-    const restored = await restore().then(
-      () => true,
-      () => false,
-    );
-    const concluded =
-      error instanceof ChipError || error instanceof MismatchError || error instanceof IdentificationError;
-    const untouched = !started && prepared.result.recoveredBytes === 0;
-    if (restored && (untouched || (concluded && journal.keptIsSafe))) await journal.remove();
-    else if (error instanceof SpiprogError) describeUnfinished(error, restored);
-    throw error;
+    const hadLeave = earlier?.protection !== undefined && !earlier.ownLocks;
+    if (!(error instanceof RefusedError) || !(unprotect || hadLeave)) throw error;
   }
-}
-
-function describeUnfinished(error: SpiprogError, protectionRestored: boolean): void {
-  error.message += ` The chip is partly written${protectionRestored ? '' : ', and its protection may still be lifted'}.`;
-  error.hint = `${error.hint} Run the same command again to finish; no byte outside the image will be lost.`.trim();
+  // The unfinished write's leave to lift protection covers its own work, but no other.
+  if (!unprotect && earlier?.request !== request) await guard.inspect(await change.locate([]), false);
+  return { protection: await guard.inspect(ranges, true) };
 }

@@ -58,8 +58,11 @@ export interface ChangeOptions extends AccessOptions {
    * @internal
    */
   readonly requestId?: string;
-  /** Called once every check has passed, before the first change: the moment for a backup. */
-  readonly beforeChange?: () => Promise<void>;
+  /**
+   * Called once every check has passed, before the first change: the moment for a backup.
+   * @internal
+   */
+  readonly beforeChange?: (run?: { readonly isRecovery: boolean }) => Promise<void>;
 }
 
 export interface PlannedStep extends ByteRange {

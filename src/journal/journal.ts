@@ -1,7 +1,7 @@
 import { mkdir, readFile, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { UsageError } from '../errors/index.js';
-import { writeAtomically } from '../storage/atomic-file.js';
+import { syncFolder, writeAtomically } from '../storage/atomic-file.js';
 import { fileError } from '../storage/file-errors.js';
 import { decodeRecord, encodeRecord, type JournalRecord } from './record.js';
 
@@ -41,6 +41,12 @@ export async function saveJournal(path: string, record: JournalRecord): Promise<
   }
 }
 
-export async function removeJournal(path: string): Promise<void> {
-  await rm(path, { force: true });
+/** The removal is synced, as a journal that came back after a crash could put back bytes erased on purpose since. */
+export async function removeJournal(path: string, warn: (message: string) => void): Promise<void> {
+  try {
+    await rm(path, { force: true });
+    await syncFolder(dirname(path));
+  } catch (error) {
+    warn(`${fileError('remove the journal', path, error).message} It is no longer needed: delete it.`);
+  }
 }

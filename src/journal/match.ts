@@ -1,10 +1,17 @@
-import { isFilledWith, onlyClearsBits, sameBytes } from '../image/bytes.js';
-import { rangeOf } from '../image/image.js';
+import { isFilledWith } from '../image/bytes.js';
+import { paintImage, rangeOf, type Image } from '../image/image.js';
 import { intersect, subtractRanges, type ByteRange } from '../image/ranges.js';
-import { sha256, type JournalRecord, type Landmark } from './record.js';
+import { hasStake, sha256, type JournalRecord, type Landmark } from './record.js';
 
 const LANDMARKS = 16;
 const LANDMARK_SIZE = 128;
+/** Units differ by a serial number or so. A cut leaves more than this wrong, unless there was little to lose. */
+const SERIAL_BYTES = 16;
+/** So many saved bytes gone, while others stand, is an erase that stopped halfway. */
+const HALF_ERASED_BYTES = 1024;
+
+/** `twin`: it has all the saved bytes, and nothing shows that it is the very chip and not one like it. */
+export type Match = 'same' | 'twin' | 'other' | 'unsure';
 
 export type ReadRange = (range: ByteRange) => Promise<Uint8Array>;
 
@@ -20,29 +27,74 @@ export async function takeLandmarks(
   const landmarks: Landmark[] = [];
   for (const offset of new Set([...edges, ...spread])) {
     const [range] = stable.flatMap((part) => intersect(part, { offset, length: LANDMARK_SIZE }) ?? []);
-    if (!range) continue;
-    const bytes = await read(range);
-    landmarks.push({ ...range, sha256: sha256(bytes), plain: isFilledWith(bytes, bytes[0] ?? 0) });
+    if (range) landmarks.push(await takeLandmark(read, range));
   }
   return landmarks;
+}
+
+/** Reads as if the saved bytes were in place, so that only the image's own part of a range counts. */
+export function overlooking(kept: Image, read: ReadRange): ReadRange {
+  return async (range) => {
+    const bytes = Buffer.from(await read(range));
+    paintImage(kept, bytes, range.offset);
+    return bytes;
+  };
+}
+
+export async function takeLandmark(read: ReadRange, { offset, length }: ByteRange): Promise<Landmark> {
+  const bytes = await read({ offset, length });
+  return { offset, length, sha256: sha256(bytes), plain: isFilledWith(bytes, bytes[0] ?? 0) };
 }
 
 /** Whether the chip in the socket is the one that a journal was written for, in the state that the write left it. */
 export async function matchContents(
   record: JournalRecord,
   read: ReadRange,
-  hasUniqueId: boolean,
-): Promise<'same' | 'other' | 'unsure'> {
-  for (const landmark of record.landmarks) {
-    if (sha256(await read(landmark)) !== landmark.sha256) return 'other';
+  { hasUniqueId, sameProgrammer }: { readonly hasUniqueId: boolean; readonly sameProgrammer: boolean },
+): Promise<Match> {
+  for (const landmark of record.landmarks) if (!(await holds(read, landmark))) return 'other';
+  const { differing, unerased, foreign, standing } = await assessDamage(record, read);
+  if (hasUniqueId || !hasStake(record)) return foreign ? 'unsure' : 'same';
+
+  const isSlight = differing <= SERIAL_BYTES;
+  if (foreign) return isSlight && !sameProgrammer ? 'other' : 'unsure';
+  const isRecognised = record.landmarks.some((landmark) => !landmark.plain);
+  const hasBegun = !record.witness || !(await holds(overlooking(record.kept, read), record.witness));
+  if (differing === 0) {
+    if (!isRecognised && record.kept.length === 0) return 'unsure';
+    return hasBegun && sameProgrammer ? 'same' : 'twin';
   }
-  let intact = true;
-  for (const segment of record.kept) {
-    const present = await read(rangeOf(segment));
-    // The write only ever erases these bytes or programs their own values, so any other zero is someone else's.
-    if (!onlyClearsBits(present, segment.data)) return 'unsure';
-    intact &&= sameBytes(present, segment.data);
+  const mayBeSerial = isSlight && (unerased || !sameProgrammer);
+  const looksCut = hasBegun ? !mayBeSerial : standing && differing >= HALF_ERASED_BYTES;
+  return isRecognised && looksCut ? 'same' : 'unsure';
+}
+
+async function holds(read: ReadRange, landmark: Landmark): Promise<boolean> {
+  return sha256(await read(landmark)) === landmark.sha256;
+}
+
+interface Damage {
+  /** Saved bytes that the chip lacks. */
+  differing: number;
+  /** One of them reads as something other than FF. */
+  unerased: boolean;
+  /** One has a zero that is not its own. The write only ever erases these bytes, or programs their own values. */
+  foreign: boolean;
+  /** Some saved data is still there. */
+  standing: boolean;
+}
+
+async function assessDamage({ kept }: JournalRecord, read: ReadRange): Promise<Damage> {
+  const damage = { differing: 0, unerased: false, foreign: false, standing: false };
+  for (const segment of kept) {
+    (await read(rangeOf(segment))).forEach((present, index) => {
+      const saved = segment.data[index] ?? present;
+      damage.standing ||= present === saved && saved !== 0xff;
+      if (present === saved) return;
+      damage.differing++;
+      damage.unerased ||= present !== 0xff;
+      damage.foreign ||= (saved & ~present) !== 0;
+    });
   }
-  const recognised = hasUniqueId || record.landmarks.some((landmark) => !landmark.plain);
-  return recognised || (intact && record.kept.length > 0) ? 'same' : 'unsure';
+  return damage;
 }

@@ -21,7 +21,17 @@ export interface JournalRecord {
   readonly kept: Image;
   /** Protection as it was before it was lifted. */
   readonly protection?: Readonly<Record<string, number | readonly number[]>>;
+  /** That protection is only the locks that the chip sets by itself at power-up. */
+  readonly ownLocks?: boolean;
   readonly landmarks: readonly Landmark[];
+  /** The first place to change, as it was. On a chip that still matches it, the write never began. */
+  readonly witness?: Landmark;
+  readonly programmer?: string;
+}
+
+/** Whether it holds anything that would be lost with it, or be wrong on another chip. */
+export function hasStake({ kept, protection, ownLocks }: JournalRecord): boolean {
+  return kept.length > 0 || (protection !== undefined && !ownLocks);
 }
 
 type Stored = Omit<JournalRecord, 'kept'> & { readonly kept: readonly { offset: number; base64: string }[] };

@@ -14,7 +14,10 @@ export interface LinkEvents {
   readonly onWarning?: (message: string) => void;
   /** A line for each SPI operation. Key material is left out. */
   readonly onTrace?: (line: string) => void;
-  /** Leaves all data out of the trace, for when an image holds keys. */
+  /**
+   * Leaves all data out of the trace, for when an image holds keys.
+   * @internal
+   */
   readonly hideData?: boolean;
 }
 

@@ -4,7 +4,7 @@ import type { ChangeOptions, ChangeResult, Progress } from '../flash/flash.js';
 import { chipInfo } from '../flash/info.js';
 import type { ChangeTarget } from '../flash/target.js';
 import { coveredRanges, overlayImages, type Image } from '../image/image.js';
-import { mergeRanges, type ByteRange } from '../image/ranges.js';
+import { mergeRanges, subtractRanges, type ByteRange } from '../image/ranges.js';
 import type { NorArray } from './array.js';
 import { sectorsTouched } from './geometry.js';
 import { readConfirmed } from './reader.js';
@@ -19,12 +19,16 @@ interface Request {
 }
 
 /** Writes a NOR array. An erase is a write of FF, so it too keeps the bytes that share its sectors. */
-export function changeArray(
+export async function changeArray(
   array: NorArray,
   { guard, uniqueId, image, phase }: Request,
   options: ChangeOptions,
 ): Promise<ChangeResult> {
-  const { chip, context } = array.device;
+  const { chip, context, addressing } = array.device;
+  if (!options.dryRun) {
+    context.checkMayChange();
+    await addressing.settleMode();
+  }
   const target: ChangeTarget = {
     context,
     chip: chipInfo(chip),
@@ -36,6 +40,7 @@ export function changeArray(
   const sectorsOf = (whole: Image): ByteRange[] => sectorsTouched(array.geometry, coveredRanges(whole));
   const change: Change = {
     image,
+    replaces: (kept) => subtractRanges(coveredRanges(kept), coveredRanges(image)).length === 0,
     locate: (recovered) => Promise.resolve(mergeRanges(sectorsOf(overlayImages(recovered, image)))),
     prepare: async (recovered) => {
       const whole = overlayImages(recovered, image);

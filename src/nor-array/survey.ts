@@ -1,4 +1,4 @@
-import type { AccessOptions } from '../flash/flash.js';
+import type { AccessOptions, ChangeOptions } from '../flash/flash.js';
 import { blankBytes, isBlank, sameBytes } from '../image/bytes.js';
 import { bytesAt, clipImage, coveredRanges, paintImage, type Image } from '../image/image.js';
 import { totalLength, type ByteRange } from '../image/ranges.js';
@@ -25,7 +25,7 @@ export async function survey(
   array: NorArray,
   image: Image,
   sectors: readonly ByteRange[],
-  options: AccessOptions,
+  options: ChangeOptions,
 ): Promise<Sector[]> {
   const touched = sectors.map((sector): Touched => {
     const covered = coveredRanges(clipImage(image, sector));
@@ -44,7 +44,8 @@ export async function survey(
       phase: 'compare',
       ranges: touched.filter((sector) => !doomed.has(sector)),
       // Bytes outside the image will be written back as they were read, so they are always read twice.
-      isDoubtful: (sector, old) => !sector.whole || differsSlightly(old, bytesAt(image, sector)),
+      isDoubtful: (sector, old) =>
+        !sector.whole || options.verifyAll === true || differsSlightly(old, bytesAt(image, sector)),
       judge: (sector, bytes) => {
         // What was read is a view of a large buffer, which must not outlive the scan.
         const own = (): Uint8Array => (isBlank(bytes) ? blank.subarray(0, bytes.length) : Buffer.from(bytes));

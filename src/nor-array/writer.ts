@@ -1,5 +1,5 @@
 import { throwIfAborted } from '../errors/index.js';
-import type { PreparedChange } from '../flash/change.js';
+import type { PreparedChange } from '../flash/execute.js';
 import type { ChangeOptions, ChangeResult, Progress } from '../flash/flash.js';
 import { ProgressMeter } from '../flash/progress.js';
 import type { WriteJournal } from '../flash/write-journal.js';
@@ -30,6 +30,7 @@ interface Surveyed {
 export class Writer implements PreparedChange {
   readonly touched: readonly ByteRange[];
   readonly kept: Image;
+  readonly firstChange: ByteRange | undefined;
   readonly result: ChangeResult;
   private readonly plan: Plan;
   private readonly executor: Executor;
@@ -47,6 +48,7 @@ export class Writer implements PreparedChange {
     this.neighbours = subtractRanges(this.touched, coveredRanges(image)).flatMap((gap) => clipImage(contents, gap));
     this.executor = new Executor(array, options);
     this.plan = planFor(array, sectors);
+    this.firstChange = this.plan.jobs[0]?.sectors.find(isChanging);
     const stillOwed = subtractRanges(coveredRanges(recovered), coveredRanges(image));
     this.kept = overlayImages(
       stillOwed.flatMap((range) => clipImage(recovered, range)),
@@ -91,7 +93,15 @@ export class Writer implements PreparedChange {
       if (!job.erase || times.length !== TRIAL_ERASES || times.some((time) => time < SLOW)) continue;
       const plan = this.planForSlowChip(done);
       const atRisk = erasedPart(plan, this.neighbours);
-      if (atRisk.length > 0) await journal.keep(atRisk);
+      // The new plan is only quicker, so a full disk is a reason to keep to the old one.
+      if (
+        atRisk.length > 0 &&
+        !(await journal.keep(atRisk).then(
+          () => true,
+          () => false,
+        ))
+      )
+        continue;
       queue = plan.jobs.toReversed();
       meter = new ProgressMeter(this.options, this.surveyed.phase, plan.jobs);
     }

@@ -2,10 +2,12 @@ import type { NorChip } from '../../chips/schema/nor.js';
 import { isFilledWith, sameBytes } from '../image/bytes.js';
 import type { Link } from '../link/link.js';
 import type { SpiOperation } from '../spi/operation.js';
+import { isArmed, isIdle, READ_STATUS, WRITE_DISABLE, WRITE_ENABLE } from './commands.js';
 
 export type AddressWidth = 3 | 4;
 
 const PLACES = 64;
+const BYTE_TIME = { typical: 0, max: 10_000 };
 
 /** The address mode that a part above 16 MiB is in; `undefined` if it has no flag and looks blank. */
 export async function detectAddressWidth(chip: NorChip, link: Link): Promise<AddressWidth | undefined> {
@@ -16,6 +18,27 @@ export async function detectAddressWidth(chip: NorChip, link: Link): Promise<Add
   const stride = chip.size / PLACES;
   const places = Array.from({ length: PLACES }, (_, index) => [index * stride, (index + 1) * stride - 256]).flat();
   return (await widthFromData(link, places.slice(0, 2))) ?? widthFromData(link, places.slice(2));
+}
+
+/**
+ * For a blank part with no flag, before a write. It programs one FF, which alters no cell, with three address bytes and
+ * then four. In 4-byte mode the first has no data and is ignored, so only the second uses up the write-enable.
+ */
+export async function widthFromProgramming(link: Link): Promise<AddressWidth> {
+  const isTaken = async (bytes: AddressWidth): Promise<boolean> => {
+    const start = [WRITE_ENABLE, { opcode: 0x02, address: { value: 0, bytes }, write: Uint8Array.of(0xff) }];
+    await link.waitUntilReady({
+      start,
+      poll: READ_STATUS,
+      isReady: isIdle,
+      time: BYTE_TIME,
+      what: 'showing its address mode',
+    });
+    return !isArmed(await link.confirm(READ_STATUS));
+  };
+  const width = !(await isTaken(3)) && (await isTaken(4)) ? 4 : 3;
+  await link.query([WRITE_DISABLE]);
+  return width;
 }
 
 function modeFlag({ addressing, registers }: NorChip): { opcode: number; bit: number } | undefined {

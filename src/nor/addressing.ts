@@ -2,7 +2,7 @@ import type { NorChip } from '../../chips/schema/nor.js';
 import { ChipError, IdentificationError } from '../errors/index.js';
 import type { Link } from '../link/link.js';
 import type { SpiOperation } from '../spi/operation.js';
-import { detectAddressWidth, type AddressWidth } from './address-mode.js';
+import { detectAddressWidth, widthFromProgramming, type AddressWidth } from './address-mode.js';
 import { WRITE_DISABLE, WRITE_ENABLE } from './commands.js';
 
 /** What three address bytes reach. */
@@ -17,6 +17,7 @@ export class Addressing {
   private readonly large: boolean;
   private foundWidth: AddressWidth | undefined;
   private width: AddressWidth | undefined;
+  private isGuessed = false;
   private foundBank: number | undefined;
   private bank: number | undefined;
 
@@ -34,6 +35,13 @@ export class Addressing {
   async reach(address: number): Promise<void> {
     await this.noteBank();
     if (!this.usesOpcodes) await this.arrayAddress(address);
+  }
+
+  /** Call before a write: the chip is about to hold something that a board boots from, so a guess will not do. */
+  async settleMode(): Promise<void> {
+    if (this.usesOpcodes || !this.chip.addressing?.mode || (await this.presentWidth()) === 4 || !this.isGuessed) return;
+    this.width = this.foundWidth = await widthFromProgramming(this.link);
+    this.isGuessed = false;
   }
 
   /** A read, program or erase in its 3-byte or 4-byte form, after `reach`. */
@@ -74,8 +82,10 @@ export class Addressing {
 
   private async presentWidth(): Promise<AddressWidth> {
     if (this.width) return this.width;
+    const detected = await detectAddressWidth(this.chip, this.link);
+    this.isGuessed = detected === undefined;
     // Parts come up in 3-byte mode unless told otherwise.
-    return (this.width = this.foundWidth = (await detectAddressWidth(this.chip, this.link)) ?? 3);
+    return (this.width = this.foundWidth = detected ?? 3);
   }
 
   private async enter4ByteMode(): Promise<void> {

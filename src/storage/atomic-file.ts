@@ -18,6 +18,7 @@ export class AtomicFile {
   ) {}
 
   static async create(name: string, { mode, exclusive = false }: AtomicFileOptions = {}): Promise<AtomicFile> {
+    if (name === '') throw fileError('write', 'a file with an empty name', { code: 'ENOENT' });
     // Renaming over a symbolic link would replace the link and not its target.
     const path = await realpath(name).catch(() => name);
     const older = await stat(path).catch(() => undefined);

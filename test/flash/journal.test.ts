@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { UsageError } from '../../src/errors/index.js';
+import { ChipError, RefusedError, UsageError } from '../../src/errors/index.js';
 import { firstDifference, overlaid, randomBytes } from '../support/bytes.js';
 import { scratchFile } from '../support/scratch.js';
 import { failure, intercepted, journals, runOn, socket } from '../support/session.js';
@@ -111,6 +111,43 @@ test('saved bytes are not laid over what another tool has written since', async 
   const board = await cutOff('W25Q80RV');
   board.chip.poke(0, randomBytes(SPAN, 3));
   expect((await failure(board.run(write))).code).toBe('journal-in-doubt');
+});
+
+test('a doubt about bytes that the image replaces anyway is no reason to stop', async () => {
+  const board = await cutOff('W25Q80RV');
+  board.chip.poke(0, randomBytes(SPAN, 3));
+  await board.run((flash) => flash.write(old));
+  expect([firstDifference(board.chip.peek(0, SPAN), old), journals()]).toEqual([-1, []]);
+});
+
+test('a write over the saved bytes that is refused does not cost them', async () => {
+  const board = await cutOff('W25Q80RV');
+  await board.run((flash) => flash.registers.set({ BP0: 1, BP1: 1, TB: 1, SRP: 1, QE: 0 }));
+  board.chip.faults.wp = 'low';
+  const error = await failure(board.run((flash) => flash.write(randomBytes(SPAN, 3), { unprotect: true })));
+  expect(error).toBeInstanceOf(RefusedError);
+  board.chip.faults.wp = undefined;
+  await board.run((flash) => write(flash, { unprotect: true }));
+  expect(holds(board, old)).toBe(true);
+});
+
+test('a repair that finds the disk full is no usage error, as the chip has changed', async () => {
+  const stateDirectory = join(scratchFile('a-file', 'not a folder'), 'state');
+  const { run } = socket('W25Q80RV', { faults: { stuck: 0x1801 } });
+  const error = await failure(run(write, { stateDirectory }));
+  expect(error).toBeInstanceOf(ChipError);
+  expect(error.message).toContain('partly written');
+});
+
+test('a chip that hangs in mid-write is said to be partly written, then and later', async () => {
+  const board = socket('W25Q80RV', { contents: old });
+  let hung = false;
+  const hanging = intercepted(board.transport, async (batch, send) => {
+    hung ||= batch.some(({ opcode }) => opcode === 0x20);
+    return (await send()).map((reply, index) => (hung && batch[index].opcode === 0x05 ? reply.map(() => 3) : reply));
+  });
+  expect((await failure(runOn(hanging, (flash) => flash.write(image)))).message).toContain('partly written');
+  expect(await board.run((flash) => flash.hasUnfinishedWrite)).toBe(true);
 });
 
 test.each([

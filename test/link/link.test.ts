@@ -75,6 +75,19 @@ test('a flip in the first reading of a neighbouring byte is not written back', a
   expect(firstDifference(chip.peek(), overlaid(old, image, 0x1234))).toBe(-1);
 });
 
+test('verifyAll is not misled by a flip that hides the one wrong bit', async () => {
+  const { chip, transport } = socket('W25Q80RV', { contents: overlaid(old, [old[0] ^ 1], 0) });
+  let flips = 1;
+  const hiding = intercepted(transport, async (batch, send) => {
+    const replies = await send();
+    const index = batch.findIndex(isArrayRead);
+    if (index >= 0 && flips-- > 0) replies[index][0] ^= 1;
+    return replies;
+  });
+  await runOn(hiding, (flash) => flash.write(old.subarray(0, 4096), { verifyAll: true }));
+  expect(firstDifference(chip.peek(), old)).toBe(-1);
+});
+
 describe('a loose clip', () => {
   test.each([1, 2, 3, 4, 5, 6, 7, 8])('whose ID comes one time in three gives no dump (seed %i)', async (seed) => {
     const error = await failure(socket('W25Q80RV', { contents: old, faults: { loose: 3, seed } }).run(read));

@@ -44,6 +44,17 @@ describe.each([
   });
 });
 
+test.each([false, true])('a blank part with no flag is left in its mode by a write (4-byte: %s)', async (fourByte) => {
+  const { entry, chips } = variant({ mode: {} });
+  const { chip, transport, run } = socket(entry, { fourByte });
+  await run((flash) => flash.write(image, { offset: 0x100 }), { chips });
+  expect(firstDifference(chip.peek(0, 0x4000), overlaid(Buffer.alloc(0x4000, 0xff), image, 0x100))).toBe(-1);
+  const [asFound] = await transport.run([
+    { opcode: 0x03, address: { value: 0x100, bytes: fourByte ? 4 : 3 }, read: 16 },
+  ]);
+  expect(firstDifference(asFound, image.subarray(0, 16))).toBe(-1);
+});
+
 test('a part that ignores the command for 4-byte mode is not read askew', async () => {
   const { run } = socket(variant({ extendedAddress }).entry, { contents: old });
   const error = await failure(run((flash) => flash.read({ length: 16 }), { chips: variant({ mode: {} }).chips }));
