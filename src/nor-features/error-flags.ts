@@ -14,7 +14,11 @@ export async function clearErrorFlags({ chip, link }: NorDevice, file: RegisterF
   await link.queryWatched([{ opcode: clear }]);
   const stuck = await raised();
   if (stuck.length === 0) return before;
+  if (stuck.length === fields.length) {
+    link.warn(`${stuck.join(', ')} always read 1, as on revisions of ${chip.name} that have no error bits.`);
+    return [];
+  }
   throw new ChipError('error-bits-stuck', `${stuck.join(', ')} did not clear.`, {
-    hint: 'Early revisions of some parts have no error bits, and read ones in their place.',
+    hint: 'Switch the supply off and on, and try again.',
   });
 }

@@ -51,3 +51,11 @@ export function lockedError(lock: Exclude<RegisterLock, 'none'>, locks: Register
   const message = `The chip's registers are locked ${how} (${describeFields(locks[lock] ?? {})}), and are unchanged.`;
   return new RefusedError('register-locked', message, { hint, data: { lock } });
 }
+
+export function wouldDropVolatile(fields: readonly (readonly [name: string, value: number])[]): RefusedError {
+  const bits = describeFields(Object.fromEntries(fields));
+  const message = `Storing this lock would freeze the stored bits, and lose the volatile ${bits}. Nothing was changed.`;
+  return new RefusedError('volatile-bits-set', message, {
+    hint: `Lock with --volatile, or store them first with "register set ${bits}", or drop them with "power reset".`,
+  });
+}

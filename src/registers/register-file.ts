@@ -1,12 +1,14 @@
 import type { RegisterLocks } from '../../chips/schema/protection.js';
 import type { FieldValues, Register } from '../../chips/schema/registers.js';
-import { ChipError, RefusedError } from '../errors/index.js';
+import { RefusedError } from '../errors/index.js';
 import type { RegisterReading, Registers, SettingOptions } from '../flash/features.js';
 import type { Link } from '../link/link.js';
-import { lockedError, lockFields, lockOn } from './locks.js';
+import { lockedError, lockFields, lockOn, wouldDropVolatile } from './locks.js';
 import { applied, RegisterMap, type Edit, type Values } from './register-map.js';
 import { hasTwoCopies, RegisterPort, type SendWrite, type WriteManner } from './register-port.js';
-import { checkForms, needsIrreversible, oneWaySteps } from './rules.js';
+import { checkForms, needsIrreversible, notTaken, oneWaySteps } from './rules.js';
+
+type AfterReset = (body: () => Promise<void>) => Promise<void>;
 
 export interface RegisterHost {
   readonly link: Link;
@@ -16,7 +18,7 @@ export interface RegisterHost {
   /** Needed where a write makes the chip busy. */
   readonly send?: SendWrite;
   /** Resets the chip, so that its registers read as they are stored, runs `body`, and puts back all else. */
-  readonly afterReset?: (body: () => Promise<void>) => Promise<void>;
+  readonly afterReset?: AfterReset;
 }
 
 export interface WriteOptions extends SettingOptions {
@@ -53,6 +55,7 @@ export class RegisterFile implements Registers {
   }
 
   async set(fields: FieldValues, options: SettingOptions = {}): Promise<RegisterReading> {
+    await this.#checkPresent([...this.map.edit(fields).keys()]);
     await this.write(fields, options);
     const unseen = options.volatile ? this.map.registers.filter(({ readsLasting }) => readsLasting) : [];
     const edit = new Map([...this.map.edit(fields)].filter(([register]) => unseen.includes(register)));
@@ -96,7 +99,7 @@ export class RegisterFile implements Registers {
   async #check(edit: Edit, options: WriteOptions): Promise<{ changes: boolean; lock: ReturnType<typeof lockOn> }> {
     checkForms(edit, options);
     const locking = this.map.holding(this.#lockInputs());
-    const before = new Map([...(await this.#readPresent(locking)), ...(await this.#port.read([...edit.keys()]))]);
+    const before = await this.#readPresent([...new Set([...locking, ...edit.keys()])]);
     const [oneWay] = oneWaySteps(this, before, edit, options);
     const after = applied(before, edit);
     const withPrefix = options.permanent === true && this.locks.permanentPrefix !== undefined;
@@ -112,16 +115,12 @@ export class RegisterFile implements Registers {
    * A lasting write stores a whole register, and a read shows the volatile copy. To keep someone's volatile bits out
    * of the lasting copy, this looks at that copy after a reset, edits it, and then brings the volatile bits back.
    */
-  async #store(
-    edit: Edit,
-    options: WriteOptions,
-    manner: WriteManner,
-    afterReset: NonNullable<RegisterHost['afterReset']>,
-  ): Promise<void> {
+  async #store(edit: Edit, options: WriteOptions, manner: WriteManner, afterReset: AfterReset): Promise<void> {
     let live = await this.#readPresent(this.map.registers.filter((it) => it.volatileWrite && !it.readsLasting));
     await afterReset(async () => {
       try {
         await this.#check(edit, options);
+        await this.#checkKeepsVolatile(edit, live, afterReset);
         await this.#apply(edit, { ...manner, copiesAgree: true });
         live = applied(live, edit);
       } finally {
@@ -130,14 +129,28 @@ export class RegisterFile implements Registers {
     });
   }
 
+  /** A lock that shuts as soon as it is stored would keep the volatile bits, a protected range perhaps, from coming back. */
+  async #checkKeepsVolatile(edit: Edit, live: Values, afterReset: AfterReset): Promise<void> {
+    const stored = applied(await this.#readPresent([...live.keys()]), edit);
+    const wanted = applied(live, edit);
+    const lost = this.map.difference(stored, wanted);
+    const lock = lockOn([...lost.keys()], this.map.decode(stored), this.locks);
+    if (lock === 'none') return;
+    if (lock === 'pin') {
+      // Whether it shuts depends on /WP, so it is tried in the volatile bits, which the next reset drops.
+      await this.#apply(edit, { volatile: true });
+      const isHeld = await this.#isHeldByPin();
+      await afterReset(() => Promise.resolve());
+      if (!isHeld) return;
+    }
+    const was = this.map.decode(stored);
+    throw wouldDropVolatile(Object.entries(this.map.decode(wanted)).filter(([name, value]) => value !== was[name]));
+  }
+
   async #bringBack(live: Values): Promise<void> {
-    const now = await this.#readPresent([...live.keys()]);
-    const differences = [...live].map(([register, value]) => {
-      const mask = (value ^ (now.get(register) ?? 0)) & this.map.maskOf(register, ({ access }) => !access);
-      return [register, { mask, bits: value & mask }] as const;
-    });
+    const differences = this.map.difference(await this.#readPresent([...live.keys()]), live);
     try {
-      await this.#apply(new Map(differences.filter(([, { mask }]) => mask)), { volatile: true });
+      await this.#apply(differences, { volatile: true });
     } catch (error) {
       if (!(error instanceof RefusedError)) throw error;
       this.host.link.warn('The registers are now locked, so their volatile bits went back to the stored values.');
@@ -170,10 +183,7 @@ export class RegisterFile implements Registers {
     await this.host.link.queryWatched([]);
     const lock = lockOn([stuck], await this.read(this.#lockInputs()), this.locks);
     if (lock !== 'none') throw lockedError(lock, this.locks);
-    const value = ((await this.#port.read([stuck])).get(stuck) ?? 0).toString(16).padStart(2, '0');
-    throw new ChipError('register-write-failed', `${stuck.name} did not take its new value; it reads 0x${value}.`, {
-      hint: 'Some parts with this ID have the bit fixed, or lack it. Check the marking, the supply and the /WP pin.',
-    });
+    throw notTaken(stuck.name, (await this.#port.read([stuck])).get(stuck) ?? 0);
   }
 
   /** The level of /WP cannot be read, so this tries a volatile write of the lock bit, and undoes it. */
@@ -191,10 +201,18 @@ export class RegisterFile implements Registers {
     this.host.link.warn('The registers already read as asked. They are locked, so their stored copy was not checked.');
   }
 
-  /** All ones is how a part with this ID but without the register answers, so that counts as no bits set. */
+  /** A register that the part lacks counts as no bits set. */
   async #readPresent(registers: readonly Register[]): Promise<Values> {
-    const values = [...(await this.#port.read(registers))];
-    return new Map(values.map(([it, value]) => [it, value === 0xff && it !== this.map.registers[0] ? 0 : value]));
+    const values = await this.#port.read(registers);
+    return new Map([...values].map(([it, value]) => [it, this.#port.isAbsent(it, values) ? 0 : value]));
+  }
+
+  async #checkPresent(registers: readonly Register[]): Promise<void> {
+    const values = await this.#port.read(registers);
+    const absent = registers.find((register) => this.#port.isAbsent(register, values));
+    if (!absent) return;
+    await this.host.link.queryWatched([]);
+    throw notTaken(absent.name, 0xff);
   }
 
   #lockInputs(): string[] {

@@ -54,6 +54,15 @@ export class RegisterMap {
     return Object.fromEntries(present.map((field) => [field.name, valueOf(field, values)]));
   }
 
+  /** The edit of freely writable bits that leads from one set of values to another. */
+  difference(from: Values, to: Values): Edit {
+    const edits = [...to].map(([register, value]) => {
+      const mask = (value ^ (from.get(register) ?? 0)) & this.maskOf(register, ({ access }) => !access);
+      return [register, { mask, bits: value & mask }] as const;
+    });
+    return new Map(edits.filter(([, { mask }]) => mask));
+  }
+
   /** The values of some names, spelt as the chip's entry does. `registers` holds every register's value. */
   pick(registers: FieldValues, names: readonly string[]): FieldValues {
     const values = new Map(this.registers.map((register) => [register, registers[register.name] ?? 0]));
@@ -131,7 +140,8 @@ export function conflictingValues(name: string): UsageError {
 }
 
 export function readOnly(field: Field): UsageError {
-  return new UsageError('read-only-field', `${field.name} cannot be written: the chip alone sets it.`, {
+  const reason = field.access === 'fixed' ? 'it is fixed at the factory' : 'the chip alone sets it';
+  return new UsageError('read-only-field', `${field.name} cannot be written: ${reason}.`, {
     hint: 'Leave it out.',
   });
 }

@@ -30,6 +30,12 @@ export class RegisterPort {
     return new Map(registers.map((register, index) => [register, numbers[index] ?? 0]));
   }
 
+  /** All ones is how a part with this ID but without the register answers. ISSI's read registers may really hold that. */
+  isAbsent(register: Register, values: Values): boolean {
+    const isOptional = register !== this.map.registers[0] && !register.readsLasting && !register.bytes;
+    return isOptional && values.get(register) === 0xff;
+  }
+
   /** Makes the edit and reads it back. Gives the first register that would not take its value, if any. */
   async write(edit: Edit, manner: WriteManner): Promise<Register | undefined> {
     const edited = this.map.registers.filter((register) => edit.has(register));
@@ -45,16 +51,22 @@ export class RegisterPort {
     };
     const mayDifferUnseen = (register: Register): boolean =>
       isUnseen(register) || (!manner.volatile && !manner.copiesAgree && hasTwoCopies(register));
-    const pending = new Set(edited.filter((register) => !isRight(register, before) || mayDifferUnseen(register)));
+    const absent = involved.filter((register) => this.isAbsent(register, before));
+    const lacking = absent.find((register) => edit.get(register)?.bits);
+    if (lacking) return lacking;
+    const present = involved.filter((register) => !absent.includes(register));
+    const pending = new Set(
+      present.filter((register) => edit.has(register) && (!isRight(register, before) || mayDifferUnseen(register))),
+    );
 
     // With the chip's output cut off, three reads agree on a value that must not be written back.
     if (pending.size > 0) await this.link.queryWatched([]);
     for (const register of pending) {
       // Parts that share an ID differ here: some ignore one form, and on others it clears the next register.
-      for (const form of this.#inOrder(register, manner, pending, before)) {
+      for (const form of this.#inOrder(register, manner, pending, absent)) {
         await this.#send(register, form, target, manner);
         const after = await this.read(involved);
-        const settled = involved.filter((other) => carries(form, register, other) || !pending.has(other));
+        const settled = present.filter((other) => carries(form, register, other) || !pending.has(other));
         if (!settled.every((other) => isRight(other, after))) continue;
         for (const other of settled) pending.delete(other);
         break;
@@ -67,12 +79,19 @@ export class RegisterPort {
   }
 
   /** A form that writes all pending registers at once comes first, so that a lock in one cannot shut out the rest. */
-  #inOrder(register: Register, manner: WriteManner, pending: ReadonlySet<Register>, before: Values): RegisterWrite[] {
+  #inOrder(
+    register: Register,
+    manner: WriteManner,
+    pending: ReadonlySet<Register>,
+    absent: readonly Register[],
+  ): RegisterWrite[] {
     const writesAll = (form: RegisterWrite): number =>
       Number([...pending].every((other) => carries(form, register, other)));
-    const missing = [...before.keys()].filter((other) => other !== register && before.get(other) === 0xff);
+    const isThere = (name: string): boolean => !absent.some((other) => other.name === name);
     return formsOf(register, manner)
-      .filter((form) => !missing.some((other) => carries(form, register, other)))
+      .map((form) =>
+        form.carries?.every(isThere) === false ? { ...form, carries: form.carries.filter(isThere) } : form,
+      )
       .sort((a, b) => writesAll(b) - writesAll(a));
   }
 
@@ -85,7 +104,7 @@ export class RegisterPort {
     const ahead = [...(manner.prefix ?? []), ...(form.enable === undefined ? [] : [form.enable])];
     await this.send(
       [...ahead.map((opcode) => ({ opcode })), { ...command(register, form.opcode), write: Uint8Array.from(bytes) }],
-      register.write?.includes(form) ?? false,
+      manner.volatile ? !register.volatileWrite : register.write !== undefined,
     );
   }
 }

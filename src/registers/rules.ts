@@ -1,5 +1,5 @@
 import type { RegisterLocks } from '../../chips/schema/protection.js';
-import { RefusedError, UsageError } from '../errors/index.js';
+import { ChipError, RefusedError, UsageError } from '../errors/index.js';
 import type { SettingOptions } from '../flash/features.js';
 import { describeFields, lockFields, mayBePermanent } from './locks.js';
 import { applied, readOnly, valueOf, type Edit, type RegisterMap, type Values } from './register-map.js';
@@ -56,6 +56,13 @@ export function oneWaySteps(
 export function needsIrreversible(reason: string): RefusedError {
   return new RefusedError('needs-irreversible', `${reason} Nothing was changed.`, {
     hint: 'If you are sure, add --irreversible.',
+  });
+}
+
+export function notTaken(register: string, value: number): ChipError {
+  const byte = value.toString(16).padStart(2, '0');
+  return new ChipError('register-write-failed', `${register} did not take its new value; it reads 0x${byte}.`, {
+    hint: 'Some parts with this ID have the bit fixed, or lack it. Check the marking, the supply and the /WP pin.',
   });
 }
 

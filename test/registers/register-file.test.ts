@@ -118,6 +118,17 @@ describe('the form that the part accepts', () => {
   });
 });
 
+test.each(['W25Q64FV', 'GD25Q64C', 'W25Q64JV'])(
+  'a look-alike of %s with one register is not taken for locked',
+  async (believed) => {
+    const { registers, protection, chip } = bench('W25X64', { believed, fields: { BP0: 1 } });
+    expect((await protection.clear()).ranges).toEqual([]);
+    expect(chip.field('BP0')).toBe(0);
+    for (const QE of [0, 1])
+      await expect(registers.set({ QE })).rejects.toMatchObject({ code: 'register-write-failed' });
+  },
+);
+
 describe('volatile and lasting copies', () => {
   test('a lasting write changes neither copy of the bits that it does not name', async () => {
     const { registers, chip, fields } = bench('W25Q128FW', { fields: { CMP: 1 } });
@@ -134,6 +145,36 @@ describe('volatile and lasting copies', () => {
     await expect(registers.set({ SRP1: 1 })).rejects.toMatchObject({ code: 'needs-irreversible' });
     expect(fields('SRP0', 'SRP1')).toEqual({ SRP0: 0, SRP1: 0 });
     expect(chip.counters.registerWrites).toBe(0);
+  });
+
+  test.each([
+    [{ SRL: 1 }, 'high'],
+    [{ SRP: 1 }, 'low'],
+  ])('%j with /WP %s is refused where it would drop a volatile range', async (lock, wp) => {
+    const { registers, chip, fields } = bench('W25Q80RV', { faults: { wp } });
+    await registers.set({ BP0: 1 }, { volatile: true });
+    await expect(registers.set(lock)).rejects.toMatchObject(failure('RefusedError', 'volatile-bits-set'));
+    expect(fields('BP0', 'SRP', 'SRL')).toEqual({ BP0: 1, SRP: 0, SRL: 0 });
+    expect(chip.counters.registerWrites).toBe(0);
+  });
+
+  test('a pin lock that does not shut is stored beside a volatile range', async () => {
+    const { registers, chip, fields } = bench('W25Q80RV');
+    await registers.set({ BP0: 1 }, { volatile: true });
+    await registers.set({ SRP: 1 });
+    expect(fields('BP0', 'SRP')).toEqual({ BP0: 1, SRP: 1 });
+    chip.powerCycle();
+    expect(fields('BP0', 'SRP')).toEqual({ BP0: 0, SRP: 1 });
+  });
+
+  test('a suspended erase is not cut off', async () => {
+    const { registers, suspension, chip } = bench('W25Q32JV');
+    chip.poke(0, Uint8Array.of(0));
+    const erase = await suspension.startErase({ offset: 0, length: 4 * KiB });
+    await erase.suspend();
+    await expect(registers.set({ DRV0: 0 })).rejects.toMatchObject(failure('RefusedError', 'chip-busy'));
+    await erase.finish();
+    expect([...chip.peek(0, 1)]).toEqual([0xff]);
   });
 
   test('block locks and the address mode outlast a lasting write', async () => {
@@ -160,6 +201,13 @@ test('error bits show a refused program, and are cleared', async () => {
   expect(await clearErrors()).toContain('PROT_E');
   expect((await registers.get()).fields).toMatchObject({ PROT_E: 0, P_ERR: 0, E_ERR: 0 });
   await expect(bench('W25Q32JV').clearErrors()).rejects.toMatchObject(failure('UsageError', 'unsupported'));
+});
+
+test.each([0xff, 0x5f])('a revision whose ERR reads %d has no error bits to clear', async (value) => {
+  const wrap = altering((step) => (step.opcode === 0x81 ? Uint8Array.of(value) : undefined));
+  const { clearErrors, warnings } = bench('IS25WP128', { wrap });
+  expect(await clearErrors()).toEqual([]);
+  expect(warnings).toEqual([expect.stringContaining('no error bits')]);
 });
 
 test.each([1, 2, 3, 4, 5, 6, 7, 8])('on a noisy link, only the named bits change (seed %d)', async (seed) => {
