@@ -1,5 +1,8 @@
 import { splitRange } from '../image/ranges.js';
 import type { Link } from '../link/link.js';
+import { detectAddressWidth } from '../nor/address-mode.js';
+import { chipFromSfdp } from '../sfdp/chip.js';
+import type { SfdpReader } from '../sfdp/headers.js';
 import { readSfdp, type Sfdp } from '../sfdp/sfdp.js';
 
 /** Bytes of a chip's SFDP space, which takes three address bytes and eight dummy clocks in every address mode. */
@@ -15,11 +18,17 @@ export async function readSfdpBytes(link: Link, address: number, length: number)
 }
 
 /** `undefined` if the chip has none. Throws `bad-sfdp` if it is damaged. */
-export function readChipSfdp(link: Link): Promise<Sfdp | undefined> {
-  return readSfdp(
-    (address, length) => readSfdpBytes(link, address, length),
-    async ({ opcode, address, addressBytes, dummyClocks }) =>
-      (await link.confirm({ opcode, address: { value: address, bytes: addressBytes }, dummyClocks, read: 1 }))[0] ??
-      0xff,
-  );
+export async function readChipSfdp(link: Link): Promise<Sfdp | undefined> {
+  const read: SfdpReader = (address, length) => readSfdpBytes(link, address, length);
+  const sfdp = await readSfdp(read);
+  if (!sfdp?.sectorMap?.detection.length) return sfdp;
+
+  // The reads that tell which sector map is in use may follow the address mode, which takes the tables to find.
+  const varies = sfdp.sectorMap.detection.some(({ addressBytes }) => addressBytes === 'present');
+  const width = (varies ? await detectAddressWidth(chipFromSfdp('', sfdp), link) : undefined) ?? 3;
+  return readSfdp(read, async ({ opcode, address, addressBytes, dummyClocks }) => {
+    const bytes = addressBytes === 'present' ? width : addressBytes;
+    const [reply = 0xff] = await link.confirm({ opcode, address: { value: address, bytes }, dummyClocks, read: 1 });
+    return reply;
+  });
 }

@@ -1,5 +1,6 @@
 import type { Die } from '../../chips/schema/chip.js';
 import type { NorChip } from '../../chips/schema/nor.js';
+import type { Register } from '../../chips/schema/registers.js';
 import { starterEntry } from '../database/starter-entry.js';
 import { IdentificationError } from '../errors/index.js';
 import type { Link } from '../link/link.js';
@@ -93,7 +94,16 @@ function withSfdp(link: Link, chip: NorChip, sfdp: Sfdp): NorChip {
       eraser.time ??
       described.erasers.find(({ opcode, size }) => opcode === eraser.opcode && size === eraser.size)?.time,
   }));
-  return { ...chip, erasers: timed, programTime: chip.programTime ?? described.programTime };
+  const programTime = chip.programTime ?? described.programTime;
+  return { ...chip, erasers: timed, programTime, registers: withSecondRegister(chip, described) };
+}
+
+/** An entry that knows no protection scheme may not know of the register that a one-byte 01h clears, either. */
+function withSecondRegister({ registers, protection }: NorChip, described: NorChip): readonly Register[] {
+  const [status, known] = registers;
+  const [first, second] = described.registers;
+  if (protection || known || !status?.write || 'QE' in status.fields || !first || !second) return registers;
+  return [{ ...first, fields: status.fields }, second];
 }
 
 function unknownChip(id: string, reason: string, code: string): IdentificationError {

@@ -1,6 +1,7 @@
 import { MiB, type Duration } from '../../chips/schema/common.js';
 import type { Addressing, Eraser, NorChip } from '../../chips/schema/nor.js';
 import type { PowerControl } from '../../chips/schema/nor-features.js';
+import type { Register } from '../../chips/schema/registers.js';
 import { safeErases } from './erasers.js';
 import type { Sfdp } from './sfdp.js';
 
@@ -12,6 +13,8 @@ const LEAST_ERASE_DEADLINE = 4e6;
 /** SFDP gives no time for entering power-down or for a reset; these outlast the usual ones. */
 const POWER_DOWN_TIME = 100;
 const RESET_TIME = 1000;
+/** The codes of DWORD 15 that put QE in bit 1 of a second register, without a promise that a one-byte 01h spares it. */
+const PAIRED_QUAD_ENABLES = [1, 5];
 /** The 4-byte forms on which all makers agree. */
 const USUAL_ERASES: Readonly<Record<number, number>> = { 0x20: 0x21, 0xd8: 0xdc };
 
@@ -33,12 +36,21 @@ export function chipFromSfdp(jedecId: string, sfdp: Sfdp): NorChip {
     programTime: withDeadline(sfdp.programTime, LEAST_PROGRAM_DEADLINE),
     ...erasersAndAddressing(sfdp),
     ...(sfdp.busyPolling?.join() === 'flag-status' && { flagStatus: true }),
-    registers: [
-      { name: 'SR1', read: 0x05, fields: { BUSY: { bit: 0, access: 'status' }, WEL: { bit: 1, access: 'status' } } },
-    ],
+    registers: statusRegisters(sfdp),
     power: powerControl(sfdp),
     sfdp: { minorRevision: sfdp.minorRevision },
   };
+}
+
+/** Where QE is in a second register, a one-byte 01h may clear it, so lifting protection has to carry both. */
+function statusRegisters({ quadEnable }: Sfdp): Register[] {
+  const fields = { BUSY: { bit: 0, access: 'status' }, WEL: { bit: 1, access: 'status' } } as const;
+  if (!PAIRED_QUAD_ENABLES.includes(quadEnable ?? 0)) return [{ name: 'SR1', read: 0x05, fields }];
+  const write = [{ enable: 0x06, opcode: 0x01, carries: ['SR1', 'SR2'] }];
+  return [
+    { name: 'SR1', read: 0x05, write: [...write, { enable: 0x06, opcode: 0x01 }], fields },
+    { name: 'SR2', read: 0x35, write, fields: { QE: { bit: 1 } } },
+  ];
 }
 
 function withDeadline(time: Duration | undefined, least: number): Duration | undefined {

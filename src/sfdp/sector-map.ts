@@ -6,7 +6,8 @@ import { damaged, type Dwords } from './dwords.js';
 /** A register read that gives one bit of the configuration's ID. */
 export interface DetectionCommand {
   readonly opcode: number;
-  readonly addressBytes: 0 | 3 | 4;
+  /** `present` is as wide as the address mode that the part is in. */
+  readonly addressBytes: 0 | 3 | 4 | 'present';
   readonly address: number;
   readonly dummyClocks: number;
   readonly mask: number;
@@ -58,7 +59,9 @@ function parseCommand(table: Dwords, dword: number, basic: BasicTable): Detectio
   const latency = table.bits(dword, 19, 16);
   return {
     opcode: table.bits(dword, 15, 8),
-    addressBytes: ([0, 3, 4] as const)[table.bits(dword, 23, 22)] ?? basic.addressBytes[0] ?? 3,
+    addressBytes:
+      ([0, 3, 4] as const)[table.bits(dword, 23, 22)] ??
+      (basic.addressBytes.length > 1 ? 'present' : (basic.addressBytes[0] ?? 3)),
     address: table.bits(dword + 1, 31, 0),
     dummyClocks: latency === VARIABLE_LATENCY ? FACTORY_LATENCY : latency,
     mask: table.bits(dword, 31, 24),
@@ -95,6 +98,6 @@ async function detectConfiguration(
 }
 
 function isSendable({ opcode, address, addressBytes, dummyClocks }: DetectionCommand): boolean {
-  const fits = addressBytes === 0 || address < 256 ** addressBytes;
+  const fits = addressBytes === 0 || address < 256 ** (addressBytes === 'present' ? 3 : addressBytes);
   return REGISTER_READS.includes(opcode) && fits && dummyClocks % 8 === 0;
 }
