@@ -12,7 +12,7 @@ export const boya: Vendor = {
     { name: 'BY25D40', aliases: ['BY25D40AS'], jedecId: '684013', size: 512 * KiB, voltage: V3_3, family: 'plain', sources: ['flashrom', 'dediprog', 'imsprog'] },
     { name: 'BY25D80', aliases: ['BY25Q80BS'], jedecId: '684014', size: MiB, voltage: V3_3, family: 'plain', sources: ['dediprog', 'imsprog'] },
     { name: 'BY25D16', aliases: ['BY25Q16BS', 'BY25Q16ES'], jedecId: '684015', size: 2 * MiB, voltage: V3_3, family: 'plain', sources: ['dediprog', 'openocd'] },
-    { name: 'BY25Q32BS', jedecId: '684016', size: 4 * MiB, voltage: V3_3, family: 'plain', sources: ['dediprog', 'imsprog'] },
+    { name: 'BY25Q32BS', jedecId: '684016', size: 4 * MiB, voltage: V3_3, family: 'qe-split', sources: ['flashprog', 'dediprog', 'imsprog'] },
     { name: 'BY25Q64AS', aliases: ['BH25Q64BS'], jedecId: '684017', size: 8 * MiB, voltage: V3_3, family: 'qe-split', sources: ['flashrom', 'dediprog', 'rockchip'] },
     { name: 'BY25Q128AS', aliases: ['BH25Q128AS'], jedecId: '684018', size: 16 * MiB, voltage: V3_3, family: 'qe-split', sources: ['flashrom', 'dediprog', 'openocd'] },
     { name: 'BY25Q256FS', jedecId: '684919', size: 32 * MiB, voltage: V3_3, family: 'qe-split', ...opcodes4Byte, sources: ['dediprog', 'rockchip'] },

@@ -50,7 +50,7 @@ export const gigadevice: Vendor = {
     { name: 'GD55B02GE', jedecId: 'c8471c', size: 256 * MiB, voltage: V3_3, family: 'bp4-tb', sources: ['ufprog', 'u-boot', 'dediprog'] },
     { name: 'GD25Q256C', jedecId: 'c84019', size: 32 * MiB, voltage: V3_3, family: 'plain-4byte', sfdp: { minorRevision: 0 }, sources: ['ufprog', 'dediprog'] },
     { name: 'GD25Q512MC', jedecId: 'c84020', size: 64 * MiB, voltage: V3_3, family: 'plain-4byte', sources: ['ufprog', 'dediprog', 'openocd'] },
-    { name: 'GD25B512MF', aliases: ['GD25R512MF'], jedecId: 'c8401a', size: 64 * MiB, voltage: V3_3, family: 'plain-4byte', sources: ['flashrom', 'dediprog'] },
+    { name: 'GD25B512MF', aliases: ['GD25R512MF'], jedecId: 'c8401a', size: 64 * MiB, voltage: V3_3, family: 'qe-paired', ...opcodes4Byte, sources: ['flashrom', 'dediprog'] },
     { name: 'GD25X512ME', jedecId: 'c8481a', size: 64 * MiB, voltage: V3_3, family: 'plain-4byte', sources: ['u-boot', 'dediprog'] },
     { name: 'GD55X01GE', jedecId: 'c8481b', size: 128 * MiB, voltage: V3_3, family: 'plain-4byte', sources: ['u-boot', 'dediprog'] },
     { name: 'GD55X02GE', jedecId: 'c8481c', size: 256 * MiB, voltage: V3_3, family: 'plain-4byte', sources: ['u-boot', 'dediprog'] },

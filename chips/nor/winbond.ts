@@ -5,7 +5,7 @@ import { V1_8, V3_3 } from './voltages.js';
 // The FV parts state revision 1.0. The RV parts, which write their registers otherwise, state 1.10.
 const jvRevisions = { minorRevision: 5, alsoRevisions: [0, 6] };
 // Early lots of these have no SFDP and later ones state various revisions, so only SR3 tells them from their successors.
-const noSr3 = { lacks: 0x15, sfdp: true };
+const noSr3 = { lacks: 0x15, sfdp: { minorRevision: 0, alsoRevisions: [5, 6] } };
 
 export const winbond: Vendor = {
   vendor: 'Winbond',
@@ -16,16 +16,16 @@ export const winbond: Vendor = {
     { name: 'W25R128JV', jedecId: 'ef4018', size: 16 * MiB, voltage: V3_3, family: 'w25r128jv', deviceId: 0x17, sources: ['datasheet'] },
     { name: 'W25Q128FW', aliases: ['W25Q128JW'], jedecId: 'ef6018', size: 16 * MiB, voltage: [1.65, 1.95], family: 'w25q128fw', deviceId: 0x17, sources: ['datasheet'] },
     { name: 'W25Q80RV', aliases: ['W25Q80RV-M'], jedecId: 'ef7014', size: MiB, voltage: V3_3, family: 'w25q80rv', deviceId: 0x13, sources: ['datasheet'] },
-    { name: 'W25Q16JV', jedecId: 'ef4015', size: 2 * MiB, voltage: V3_3, family: 'w25q-jv', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'W25Q16JV', jedecId: 'ef4015', size: 2 * MiB, voltage: V3_3, family: 'w25q16jv', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q64JV', jedecId: 'ef4017', size: 8 * MiB, voltage: V3_3, family: 'w25q-jv', sources: ['sfdp', 'flashrom', 'ufprog'] },
-    { name: 'W25Q16JV-M', jedecId: 'ef7015', size: 2 * MiB, voltage: V3_3, family: 'w25q-jv', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'W25Q16JV-M', jedecId: 'ef7015', size: 2 * MiB, voltage: V3_3, family: 'w25q16jv', sources: ['flashrom', 'ufprog', 'u-boot'] },
     { name: 'W25Q32JV-M', jedecId: 'ef7016', size: 4 * MiB, voltage: V3_3, family: 'w25q-jv', sources: ['flashrom', 'ufprog', 'u-boot'] },
     { name: 'W25Q64JV-M', jedecId: 'ef7017', size: 8 * MiB, voltage: V3_3, family: 'w25q-jv', sources: ['flashrom', 'ufprog', 'u-boot'] },
-    { name: 'W25Q16JW-M', jedecId: 'ef8015', size: 2 * MiB, voltage: V1_8, family: 'w25q-jv', sources: ['ufprog', 'dediprog'] },
+    { name: 'W25Q16JW-M', jedecId: 'ef8015', size: 2 * MiB, voltage: V1_8, family: 'w25q16jv', sources: ['ufprog', 'dediprog'] },
     { name: 'W25Q32JW-M', jedecId: 'ef8016', size: 4 * MiB, voltage: V1_8, family: 'w25q-jv', sources: ['flashrom', 'ufprog', 'u-boot'] },
     { name: 'W25Q64JW-M', jedecId: 'ef8017', size: 8 * MiB, voltage: V1_8, family: 'w25q-jv', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q128JW-M', jedecId: 'ef8018', size: 16 * MiB, voltage: V1_8, family: 'w25q-jv', sources: ['ufprog', 'u-boot', 'dediprog'] },
-    { name: 'W25Q16FW', aliases: ['W25Q16JW'], jedecId: 'ef6015', size: 2 * MiB, voltage: V1_8, family: 'w25q-fw', sources: ['flashrom', 'ufprog', 'dediprog'] },
+    { name: 'W25Q16FW', aliases: ['W25Q16JW'], jedecId: 'ef6015', size: 2 * MiB, voltage: V1_8, family: 'w25q16fw', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q32FW', aliases: ['W25Q32JW'], jedecId: 'ef6016', size: 4 * MiB, voltage: V1_8, family: 'w25q-fw', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q64FW', aliases: ['W25Q64JW'], jedecId: 'ef6017', size: 8 * MiB, voltage: V1_8, family: 'w25q-fw', sources: ['flashrom', 'ufprog', 'dediprog'] },
     { name: 'W25Q256JV', jedecId: 'ef4019', size: 32 * MiB, voltage: V3_3, family: 'w25q256jv', deviceId: 0x18, sources: ['flashrom', 'ufprog'] },
@@ -45,14 +45,14 @@ export const winbond: Vendor = {
     { name: 'W25Q02NW-M', jedecId: 'ef8022', size: 256 * MiB, voltage: V1_8, family: 'w25q01jv', sources: ['ufprog', 'u-boot', 'dediprog'] },
     // Older parts have no SR3, and lose QE to a one-byte 01h.
     { name: 'W25Q40CL', aliases: ['W25Q40BV', 'W25Q40'], jedecId: 'ef4013', size: 512 * KiB, voltage: V3_3, family: 'w25q-bv', sources: ['flashrom', 'ufprog'] },
-    { name: 'W25Q80DV', aliases: ['W25Q80BV', 'W25Q80'], jedecId: 'ef4014', size: MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
-    { name: 'W25Q16DV', aliases: ['W25Q16BV', 'W25Q16CV', 'W25Q16CL', 'W25Q16'], jedecId: 'ef4015', size: 2 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q80DV', aliases: ['W25Q80BV', 'W25Q80'], jedecId: 'ef4014', size: MiB, voltage: V3_3, family: 'w25q16bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q16DV', aliases: ['W25Q16BV', 'W25Q16CV', 'W25Q16CL', 'W25Q16'], jedecId: 'ef4015', size: 2 * MiB, voltage: V3_3, family: 'w25q16bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
     { name: 'W25Q32BV', aliases: ['W25Q32'], jedecId: 'ef4016', size: 4 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['sfdp', 'flashrom'] },
     { name: 'W25Q64FV', aliases: ['W25Q64BV', 'W25Q64CV', 'W25Q64'], jedecId: 'ef4017', size: 8 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['sfdp', 'flashrom'] },
     { name: 'W25Q128BV', aliases: ['W25Q128'], jedecId: 'ef4018', size: 16 * MiB, voltage: V3_3, family: 'w25q-bv', ...noSr3, sources: ['sfdp', 'flashrom'] },
     { name: 'W25Q40BW', jedecId: 'ef5013', size: 512 * KiB, voltage: V1_8, family: 'w25q-bv', sources: ['flashrom', 'ufprog', 'dediprog'] },
-    { name: 'W25Q80BW', jedecId: 'ef5014', size: MiB, voltage: V1_8, family: 'w25q-bv', sources: ['flashrom', 'ufprog', 'u-boot'] },
-    { name: 'W25Q16DW', jedecId: 'ef6015', size: 2 * MiB, voltage: V1_8, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
+    { name: 'W25Q80BW', jedecId: 'ef5014', size: MiB, voltage: V1_8, family: 'w25q16bv', sources: ['flashrom', 'ufprog', 'u-boot'] },
+    { name: 'W25Q16DW', jedecId: 'ef6015', size: 2 * MiB, voltage: V1_8, family: 'w25q16bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
     { name: 'W25Q32DW', jedecId: 'ef6016', size: 4 * MiB, voltage: V1_8, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
     { name: 'W25Q64DW', jedecId: 'ef6017', size: 8 * MiB, voltage: V1_8, family: 'w25q-bv', ...noSr3, sources: ['flashrom', 'ufprog'] },
     { name: 'W25Q40EW', jedecId: 'ef6013', size: 512 * KiB, voltage: V1_8, family: 'w25q-ew', sources: ['flashrom', 'ufprog', 'dediprog'] },

@@ -21,3 +21,13 @@ test.each([...distinct.values()])('$name protects what it lists, and is cleared 
   expect(await isWritable(range.offset)).toBe(true);
   expect(chip.counters.breaches).toEqual([]);
 });
+
+test.each([
+  ['W25Q16JV', { SEC: 1, BP2: 1, BP1: 1 }, 0, 0x200000],
+  ['W25Q80DV', { SEC: 1, BP2: 1, BP1: 1 }, 0, 0x100000],
+  ['SST25VF016B', { BP2: 0, BP1: 0, BP0: 1 }, 0x1f0000, 0x10000],
+  ['SST25VF016B', { BP2: 1, BP1: 0, BP0: 1 }, 0x100000, 0x100000],
+  ['SST25VF040B', { BP2: 0, BP1: 1, BP0: 1 }, 0x40000, 0x40000],
+])('%s with %j', async (part, fields, offset, length) => {
+  expect((await bench(part, { fields }).protection.status()).ranges).toEqual([{ offset, length }]);
+});

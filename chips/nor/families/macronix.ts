@@ -2,7 +2,7 @@ import { KiB, MHz } from '../../schema/common.js';
 import type { NorTraits } from '../../schema/nor.js';
 import type { ProtectionScheme } from '../../schema/protection.js';
 import type { Register } from '../../schema/registers.js';
-import { bp4, erase4_32_64, type Families, type Fields, fourBitRange, levelTable, lockedBySrwd, plain, statusRegister, with4ByteForms } from './common.js';
+import { bp4, erase4_32_64, type Families, type Fields, fourBitRange, levelTable, lockedBySrwd, plain, slowClock, statusRegister, with4ByteForms } from './common.js';
 
 // 35h puts these parts into QPI mode, so no register here is read with it.
 const status = statusRegister({ ...bp4, QE: { bit: 6 } });
@@ -30,6 +30,7 @@ const mx25lE: NorTraits = {
 const mx25lF: NorTraits = { ...mx25lE, registers: [status, configuration({})], protection: { range: { ...fourBitRange, bottom: 'TB' }, registerLocks }, sfdp: true };
 
 export const macronixFamilies: Families = {
+  'mx25l-first': { ...plain, erasers: [{ opcode: 0xd8, alsoOpcodes: [0x20], size: 64 * KiB }], clock: slowClock, registers: [statusRegister(bp4)], sfdp: false },
   'mx25l-d': { ...plain, registers: [statusRegister(bp4)], protection: lockedBySrwd(fourBitRange) },
   'mx25l-e': mx25lE,
   'mx25l-f': mx25lF,

@@ -1,4 +1,4 @@
-import { MHz, MiB, millis } from '../../schema/common.js';
+import { KiB, MHz, MiB, millis } from '../../schema/common.js';
 import type { NorTraits } from '../../schema/nor.js';
 import type { RangeProtection } from '../../schema/protection.js';
 import type { Register, RegisterWrite } from '../../schema/registers.js';
@@ -65,11 +65,23 @@ const w25q256jv: NorTraits = {
 
 const untimedChipErase = { opcodes: [0xc7, 0x60] };
 
+/** On the parts of 1 and 2 MiB, level 6 is the whole array even under SEC. */
+function small(family: NorTraits): NorTraits {
+  const sectors = { field: 'SEC', lengths: [0, 4 * KiB, 8 * KiB, 16 * KiB, 32 * KiB, 32 * KiB, 'all', 'all'] } as const;
+  return { ...family, protection: { ...family.protection, range: { ...winbondRange, sectors } } };
+}
+
+const w25qJv: NorTraits = { ...w25q32jv, chipErase: untimedChipErase };
+const w25qFw: NorTraits = { ...w25q128fw, chipErase: untimedChipErase };
+
 export const winbondFamilies: Families = {
   'w25q-bv': w25qBv,
   'w25q-ew': { ...w25qBv, registers: split({ ...winbondSr1Fields, SRP: { bit: 7 } }, { SRL: { bit: 0 }, ...winbondSr2Fields }), protection: { range: winbondRange, registerLocks: srlLocks } },
-  'w25q-jv': { ...w25q32jv, chipErase: untimedChipErase },
-  'w25q-fw': { ...w25q128fw, chipErase: untimedChipErase },
+  'w25q-jv': w25qJv,
+  'w25q-fw': w25qFw,
+  w25q16bv: small(w25qBv),
+  w25q16jv: small(w25qJv),
+  w25q16fw: small(w25qFw),
   'w25q-rv': { ...w25q80rv, chipErase: untimedChipErase, clock: { read: 50 * MHz, fast: 104 * MHz } },
   w25q128jv: { ...w25q32jv, chipErase: { opcodes: [0xc7, 0x60], time: millis(40_000, 200_000) } },
   w25q256jv,

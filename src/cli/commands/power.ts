@@ -1,4 +1,4 @@
-import type { NorFeatures } from '../../nor-features/index.js';
+import type { NorOnly } from '../../programmer/kind-features.js';
 import { examples, type AddCommand } from '../command.js';
 
 export const addPower: AddCommand = (program, run) => {
@@ -7,12 +7,7 @@ export const addPower: AddCommand = (program, run) => {
     .description('deep power-down, wake-up and software reset')
     .addHelpText('after', examples('spiprog -p ft2232 power down', 'spiprog -p ft2232 power reset'));
 
-  const add = (
-    name: string,
-    description: string,
-    outcome: string,
-    step: (nor: NorFeatures) => Promise<unknown>,
-  ): void => {
+  const add = (name: string, description: string, outcome: string, step: (nor: NorOnly) => Promise<unknown>): void => {
     power
       .command(name)
       .description(description)
