@@ -1,3 +1,4 @@
+import type { UsageError } from '../errors/index.js';
 import type { Image } from '../image/image.js';
 import { counted } from '../text/format.js';
 import { assemble, type Emit } from './assemble.js';
@@ -32,18 +33,22 @@ function scan(name: string, bytes: Uint8Array, emit: Emit): void {
   let records = 0;
   let count: { stated: number; modulus: number; line: number } | undefined;
   let hasEnded = false;
+  let afterEnd: UsageError | undefined;
   while (reader.nextLine()) {
     const { role, addressBytes } = readRecord(reader);
     const address = record.readUIntBE(1, addressBytes);
     if (role === 'end') hasEnded = true;
     else if (role === 'count') count = { stated: address, modulus: 256 ** addressBytes, line: reader.line };
     else if (role === 'data') {
-      if (hasEnded) throw reader.afterEnd();
+      if (hasEnded) afterEnd ??= reader.afterEnd();
       emit(address, record, 1 + addressBytes, record[0] ?? 0, reader.line);
       records++;
     }
   }
-  if (count && count.stated !== records % count.modulus) {
+  const isCounted = count !== undefined && count.stated === records % count.modulus;
+  // Sorting a file moves its end record. Only the count tells that from a second file, joined on and cut short.
+  if (afterEnd && !isCounted) throw afterEnd;
+  if (count && !isCounted) {
     const cause = `the count record says ${counted(count.stated, 'data record')}, but the file has ${records}`;
     throw fileDamage('bad-count', name, { line: count.line }, cause);
   }

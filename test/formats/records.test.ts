@@ -98,3 +98,8 @@ it.each([
   expect(error).toMatchObject({ name: 'UsageError', code, message: expect.stringMatching(message) });
   expect(error.message).toContain(name);
 });
+
+it('takes S-records in any order, the end record too, where the count shows that all are there', () => {
+  const lines = [sRecord(9, 0), sRecord(5, 2), sRecord(1, 1, [0xbb]), sRecord(1, 0, [0xaa])];
+  expect(runsOf(parseInput('a.s19', Buffer.from(lines.join(''))).image)).toEqual({ 0: 'aabb' });
+});
