@@ -4,7 +4,7 @@ import { formatMac, type Value } from './encode.js';
 import type { NumberSet } from './number-set.js';
 import { usedUp, type Draw, type ValueSource } from './value-source.js';
 
-type Range = NonNullable<DataEntry['counter']>;
+type Range = NonNullable<DataEntry['mac']>;
 
 /** A counting serial number, or MAC addresses. */
 export class RangeSource implements ValueSource {
@@ -48,7 +48,7 @@ export class RangeSource implements ValueSource {
   }
 
   private valueOf(number: bigint): Value {
-    const { mac, prefix = '', digits = 0, suffix = '' } = this.entry;
+    const { mac, counter, prefix = '', digits = counter?.width ?? 0, suffix = '' } = this.entry;
     return { number, text: prefix + (mac ? formatMac(number) : String(number).padStart(digits, '0')) + suffix };
   }
 }

@@ -68,12 +68,14 @@ export class UnitRun {
   /** A die with no image gets an empty write, which checks the voltage and finishes what a journal holds. */
   private async planArrays(): Promise<ArrayPlan[]> {
     const { images, fields, otp, registers, protect, chip } = this.job;
-    const dies = new Set([...images, ...fields, ...otp, ...registers, ...protect].map(({ die }) => die));
+    const entries = [...images, ...fields, ...otp, ...registers, ...protect].sort((a, b) => a.die - b.die);
     const plans: ArrayPlan[] = [];
-    for (const die of [...dies].sort((a, b) => a - b)) {
+    for (const { die, spot } of entries) {
+      if (plans.at(-1)?.flash.die === die) continue;
       const flash = await this.socket.identify({ chip: chip.name, die }).catch((error: unknown) => {
-        if (error instanceof SpiprogError && error.code === 'wrong-chip')
-          error.hint = 'Check the unit, and "chip" in the job.';
+        if (!(error instanceof SpiprogError)) throw error;
+        if (error.code === 'no-such-die') return spot.at('die').blame(() => Promise.reject<FlashChip>(error));
+        if (error.code === 'wrong-chip') error.hint = 'Check the unit, and "chip" in the job.';
         throw error;
       });
       this.chip ??= flash.chip;

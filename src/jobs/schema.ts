@@ -4,6 +4,8 @@ import { suggestNearest } from '../text/nearest.js';
 import { tryParseNumber } from '../text/numbers.js';
 import { parseInteger, parseMac } from './encode.js';
 
+const NOT_AN_INTEGER = 'must be a whole number, as 1000 or 0x3e8';
+
 function fields<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, {
     error: (issue) =>
@@ -26,7 +28,6 @@ function oneOrMore<Item>(item: z.ZodType<Item>): z.ZodType<readonly Item[]> {
 
 const text = z.string({ error: 'must be text' }).trim().min(1, { error: 'must not be empty' });
 const small = whole(0, 255);
-const integer = parsed(parseInteger, 'must be a whole number, as 1000 or 0x3e8');
 const mac = parsed(parseMac, 'must be a MAC address, as 02:00:00:00:00:01');
 const perUnit = whole(1, 0xffff).optional();
 const sha256 = parsed((hash) => /^[\da-f]{64}$/.exec(hash.toLowerCase())?.[0], 'must be 64 hex digits');
@@ -34,6 +35,17 @@ const fieldValue = parsed(
   (typed) => (/^0b[01]+$/.test(typed) ? Number(typed) : tryParseNumber(typed)),
   'must be a number',
 );
+
+/** Whoever writes `first: 0001` means four digits. */
+const counter = fields({
+  first: parsed((typed) => (parseInteger(typed) === undefined ? undefined : typed), NOT_AN_INTEGER),
+  last: parsed(parseInteger, NOT_AN_INTEGER),
+  count: perUnit,
+}).transform(({ first, ...rest }) => ({
+  ...rest,
+  first: BigInt(first),
+  width: /^0\d+$/.test(first) ? first.length : 0,
+}));
 
 const place = { offset: offset.optional(), die: small.optional() };
 const file = { sha256: sha256.optional(), secret: flag.optional() };
@@ -49,7 +61,7 @@ const image = fields({
 
 const data = fields({
   name: z.string().regex(/^[a-z][\w-]{0,39}$/i, { error: 'must be a short name of letters, digits, - and _' }),
-  counter: fields({ first: integer, last: integer, count: perUnit }).optional(),
+  counter: counter.optional(),
   mac: fields({ first: mac, last: mac, count: perUnit }).optional(),
   csv: text.optional(),
   column: text.optional(),

@@ -137,3 +137,8 @@ data:\n  - { name: key, csv: keys.csv, as: hex, offset: 0, secret: true }\n  - {
     { file: 'key.bin', sha256: null },
   ]);
 });
+
+test('a die that the chip lacks is blamed on its line', async () => {
+  const { code, json } = await bench('protect:\n  all: true\n  die: 1').run();
+  expect([code, json.error.message]).toEqual([2, expect.stringContaining('line 5, "protect.die": There is no die 1')]);
+});

@@ -21,6 +21,11 @@ test('no edit of the range hands a value out again, and its end stops the line',
   expect(await job.next()).toBe('0009');
 });
 
+test('a counter keeps the leading zeros that it was written with', async () => {
+  const job = bench(counter('0099', 9999));
+  expect([await job.next(), await job.next()]).toEqual(['0099', '0100']);
+});
+
 test('the job can name another place for its state', async () => {
   const job = bench(`state: shared/line\n${SERIAL}`);
   await job.next();
