@@ -1,6 +1,7 @@
 import { UsageError } from '../errors/index.js';
 import type { Image, Segment } from '../image/image.js';
 import type { ByteRange } from '../image/ranges.js';
+import type { Transport } from '../spi/transport.js';
 
 /** Callers in plain JavaScript can pass anything, so the shape is checked as well. */
 export function toImage(data: Uint8Array | Image, offset = 0): Image {
@@ -18,6 +19,15 @@ export function toRanges(ranges: ByteRange | readonly ByteRange[]): readonly Byt
     return list;
   throw new UsageError('bad-range', 'A range needs both an offset and a length.', {
     hint: "Pass { offset, length }, a list of those, or 'all'.",
+  });
+}
+
+export function checkedTransport(transport: Transport): Transport {
+  const members = ['run', 'close', 'clock', 'limits'] as const;
+  const missing = members.filter((name) => !(transport as Partial<Transport> | undefined)?.[name]);
+  if (missing.length === 0) return transport;
+  throw new UsageError('bad-transport', `This is no -p value, and as a transport it lacks ${missing.join(', ')}.`, {
+    hint: 'For an emulated chip, pass emulatorTransport(chip).',
   });
 }
 

@@ -61,7 +61,8 @@ test('the dies of a package may be identified and written at once', async () => 
 });
 
 test('arguments of the wrong shape are refused', async () => {
-  const { flash } = await connected();
+  const { chip, flash } = await connected();
+  for (const target of [chip, undefined]) expect(await codeOf(openProgrammer(target))).toBe('bad-transport');
   for (const image of ['app.hex', [1, 2], new ArrayBuffer(4), Promise.resolve(data), undefined])
     expect(await codeOf(flash.write(image))).toBe('bad-image');
   for (const range of [undefined, { length: 4096 }, 0, [null]])
