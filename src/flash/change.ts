@@ -68,7 +68,7 @@ async function getReady(
   const prepared = await change.prepare(recovered);
   if (options.dryRun) return { prepared };
 
-  await options.beforeChange?.({ isRecovery: earlier !== undefined });
+  await options.beforeChange?.({ isRecovery: earlier !== undefined && earlier.match !== 'any' });
   if (prepared.result.plan.length === 0) {
     if (earlier) await removeJournal(earlier.path, (message) => target.context.link.warn(message));
     return { prepared };
@@ -98,13 +98,14 @@ async function takeOver(
   if (found.record.protection && !options.dryRun) await target.guard.restore(found.record.protection);
 }
 
-function describe({ path, record, mayBeAnothers }: Unfinished, request: string): string {
+function describe({ path, record, match, mayBeAnothers }: Unfinished, request: string): string {
   if (mayBeAnothers) {
     return (
       `A write of ${record.started} to a chip just like this one did not finish. This one has lost nothing, so the ` +
       `journal is kept for the other. If there is no other, delete ${path}`
     );
   }
+  if (match === 'any') return `This chip, or another of its type, has an unfinished write of ${record.started}.`;
   return record.request === request
     ? `This chip has an unfinished write of ${record.started}, which this run takes up.`
     : `This chip has an unfinished write of other data, from ${record.started}. ` +

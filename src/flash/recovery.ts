@@ -11,6 +11,7 @@ import { journalOwner, programmerName, type ChangeTarget } from './target.js';
 export interface Unfinished {
   readonly path: string;
   readonly record: JournalRecord;
+  readonly match: Match;
   /** This chip has lost none of the saved bytes, and a unit just like it may have. So the journal stays. */
   readonly mayBeAnothers: boolean;
 }
@@ -24,10 +25,7 @@ interface Seeker {
   readonly claims: JournalClaims;
 }
 
-interface Candidate {
-  readonly path: string;
-  readonly record: JournalRecord;
-  readonly match: Match;
+interface Candidate extends Omit<Unfinished, 'mayBeAnothers'> {
   readonly sameProgrammer: boolean;
 }
 
@@ -80,7 +78,9 @@ function choose(target: ChangeTarget, all: readonly Candidate[], { request, resu
   const best = fitting?.findLast(({ record }) => record.request === request) ?? fitting?.at(-1);
   if (!fitting || !best) {
     const twin = having('twin', own).at(-1) ?? having('twin').at(-1);
-    return twin && { ...twin, mayBeAnothers: !(resume && twin.sameProgrammer) };
+    if (twin) return { ...twin, mayBeAnothers: !(resume && twin.sameProgrammer) };
+    const mark = having('any', own).at(-1) ?? having('any').at(-1);
+    return mark && { ...mark, mayBeAnothers: false };
   }
   if (best.match === 'unsure' && !resume) throw inDoubt(target, best);
   const rivals = fitting.filter(({ record }) => record.request === best.record.request);

@@ -46,7 +46,7 @@ export class WriteJournal {
   async begin(kept: Image): Promise<void> {
     if (kept.length > 0 || this.record.protection || this.stored) return this.keep(kept);
     // With nothing to lose, a journal only marks the chip as half written, which is no reason to refuse the work.
-    if (this.target.uniqueId) await this.keep([]).catch(() => undefined);
+    await this.keep([]).catch(() => undefined);
   }
 
   /** Call just before the array changes, at `first`. Only now are inherited bytes that lie under the image let go. */

@@ -10,8 +10,11 @@ const SERIAL_BYTES = 16;
 /** So many saved bytes gone, while others stand, is an erase that stopped halfway. */
 const HALF_ERASED_BYTES = 1024;
 
-/** `twin`: it has all the saved bytes, and nothing shows that it is the very chip and not one like it. */
-export type Match = 'same' | 'twin' | 'other' | 'unsure';
+/**
+ * `twin`: the chip has all the saved bytes, and nothing shows that it is the very chip and not one like it.
+ * `any`: the journal only marks a write as unfinished, and does not say of which chip of this type.
+ */
+export type Match = 'same' | 'twin' | 'any' | 'other' | 'unsure';
 
 export type ReadRange = (range: ByteRange) => Promise<Uint8Array>;
 
@@ -54,7 +57,8 @@ export async function matchContents(
 ): Promise<Match> {
   for (const landmark of record.landmarks) if (!(await holds(read, landmark))) return 'other';
   const { differing, unerased, foreign, standing } = await assessDamage(record, read);
-  if (hasUniqueId || !hasStake(record)) return foreign ? 'unsure' : 'same';
+  if (hasUniqueId) return foreign ? 'unsure' : 'same';
+  if (!hasStake(record)) return 'any';
 
   const isSlight = differing <= SERIAL_BYTES;
   if (foreign) return isSlight && !sameProgrammer ? 'other' : 'unsure';

@@ -26,7 +26,8 @@ export async function detectAddressWidth(chip: NorChip, link: Link): Promise<Add
  */
 export async function widthFromProgramming(link: Link): Promise<AddressWidth> {
   const isTaken = async (bytes: AddressWidth): Promise<boolean> => {
-    const start = [WRITE_ENABLE, { opcode: 0x02, address: { value: 0, bytes }, write: Uint8Array.of(0xff) }];
+    // The last address byte is FF too, so that it is harmless even if it is taken for data.
+    const start = [WRITE_ENABLE, { opcode: 0x02, address: { value: 0xff, bytes }, write: Uint8Array.of(0xff) }];
     await link.waitUntilReady({
       start,
       poll: READ_STATUS,

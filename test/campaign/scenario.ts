@@ -43,8 +43,9 @@ function draw(seed) {
     chiptime: pick(['typical', 'typical', 'max', 'erratic']),
   };
   const options = { contents: old, faults, fields: oneIn(2) ? part.locked : {}, asleep: part !== NAND && oneIn(10) };
+  const secondCut = oneIn(2) && !size ? 1 + below(20) : undefined;
   // On a chip of false size the address is one that wraps, so nothing may change at all.
-  return { part, old, data, offset, address: size ? offset + 2 * size : offset, action, options };
+  return { part, old, data, offset, address: size ? offset + 2 * size : offset, action, options, secondCut };
 }
 
 function act({ action, data, address }, flash) {
@@ -64,7 +65,8 @@ function checkSuccess({ action, part, old, data, offset, options }, result, chip
 }
 
 /**
- * One seeded run with faults, then, if it was a change that failed, the same again without them.
+ * One seeded run with faults, then, if it was a change that failed, the same again without them,
+ * half the time after one more try that is cut too.
  * Gives how the first ended, and the promise that was broken, if any.
  */
 async function runScenario(seed, stateDirectory) {
@@ -89,6 +91,13 @@ async function runScenario(seed, stateDirectory) {
 
     for (const fault of ['flaky', 'unplug', 'drop', 'stuck', 'loose']) chip.faults[fault] = undefined;
     if (!chip.powered) chip.powerCycle();
+    if (first.error && scenario.secondCut) {
+      chip.resetCounters();
+      chip.faults.unplug = scenario.secondCut;
+      await attempt();
+      chip.faults.unplug = undefined;
+      if (!chip.powered) chip.powerCycle();
+    }
     const second = first.error ? await attempt() : first;
     if (second.error && second.error.code !== 'false-size')
       return verdict(`the clean rerun failed: ${second.error.message}`);

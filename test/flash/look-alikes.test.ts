@@ -49,6 +49,21 @@ describe('units with no unique ID, one after another', () => {
     expect(second.chip.counters).toMatchObject({ programs: 0, erases: [] });
   });
 
+  test('a write that saves no bytes is still told of, and its mark does not hide the journal of another', async () => {
+    const [first, second] = [unit(NO_ID, base), unit(NO_ID, randomBytes(SPAN, 3))];
+    await first.cut();
+    const aligned = (flash) => flash.write(image);
+    second.chip.faults.unplug = 2;
+    await failure(second.run(aligned));
+    second.chip.faults.unplug = undefined;
+    second.chip.powerCycle();
+    await first.run((flash) => flash.write(Uint8Array.of(0), { offset: 0x18000 }));
+    expect(firstDifference(first.chip.peek(0, 0x1800), base.subarray(0, 0x1800))).toBe(-1);
+    expect(await second.run((flash) => flash.hasUnfinishedWrite)).toBe(true);
+    await second.run(aligned);
+    expect(journals()).toEqual([]);
+  });
+
   test('a blank part that locks itself at power-up needs no flag after a cut', async () => {
     const blank = unit('SST25VF040B', Buffer.alloc(SPAN, 0xff));
     await blank.cut();
