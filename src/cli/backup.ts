@@ -4,23 +4,34 @@ import type { ChangeOptions } from '../flash/flash.js';
 import type { FlashChip } from '../programmer/flash-chip.js';
 import type { Unit } from './unit.js';
 
-type Step = () => Promise<void>;
+interface Die {
+  readonly flash: FlashChip;
+  readonly access: ChangeOptions;
+}
 
-/** Checks that a backup can be made, and gives the step that makes it. */
-export function backupStep(
-  path: string | undefined,
-  flash: FlashChip,
-  unit: Unit,
-  options: ChangeOptions,
-): Step | undefined {
-  if (path === undefined) return undefined;
-  if (!existsSync(path)) return () => save(path, flash, options);
-  if (!flash.hasUnfinishedWrite) {
-    const message = `${path} already exists, and a backup never overwrites. Nothing was changed.`;
+/** Checks that a backup can be made, and gives the step that makes it. Dies after the first get files of their own. */
+export function backupStep(name: string | undefined, dies: readonly Die[], unit: Unit): ChangeOptions['beforeChange'] {
+  if (name === undefined) return undefined;
+  const files = dies.map((die, index) => ({ ...die, path: index > 0 ? `${name}.die${die.flash.die}` : name }));
+  const refuseExisting = (): void => {
+    const taken = files.find(({ path }) => existsSync(path));
+    if (!taken) return;
+    const message = `${taken.path} already exists, and a backup never overwrites. Nothing was changed.`;
     throw new UsageError('backup-exists', message, { hint: 'Give another name, or move the earlier backup away.' });
-  }
-  unit.warn(`${path} already exists and is kept, as the chip is half written and no new backup would be whole.`);
-  return undefined;
+  };
+  // A journal may yet prove to be another unit's, so the step decides again.
+  if (!dies.some(({ flash }) => flash.hasUnfinishedWrite)) refuseExisting();
+  return async ({ isRecovery }) => {
+    if (!isRecovery) refuseExisting();
+    for (const { path, flash, access } of files) {
+      if (existsSync(path) && isRecovery) {
+        unit.warn(`${path} already exists and is kept, as the chip is half written and no new backup would be whole.`);
+        continue;
+      }
+      if (isRecovery) unit.warn(`The chip has an unfinished write, so ${path} will show it half written.`);
+      await save(path, flash, access);
+    }
+  };
 }
 
 /** In the format that its name gives, so that `write` takes it back. */

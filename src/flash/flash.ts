@@ -62,7 +62,7 @@ export interface ChangeOptions extends AccessOptions {
    * Called once every check has passed, before the first change: the moment for a backup.
    * @internal
    */
-  readonly beforeChange?: (run?: { readonly isRecovery: boolean }) => Promise<void>;
+  readonly beforeChange?: (run: { readonly isRecovery: boolean }) => Promise<void>;
 }
 
 export interface PlannedStep extends ByteRange {

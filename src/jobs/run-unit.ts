@@ -118,15 +118,14 @@ export class UnitRun {
   ): Promise<ChangeResult[]> {
     const { job, socket } = this;
     const { dryRun, resume, unprotect = job.unprotect } = this.options;
-    let unchecked = plans.length;
-    const beforeChange = (): Promise<void> => (--unchecked === 0 ? onceChecked() : Promise.resolve());
     return writeTogether(
       plans.map((plan) => {
         const { flash } = plan;
         const access = { ...accessFor(job, flash), ...socket.watch(plans.length > 1 ? `die ${flash.die}: ` : '') };
-        const options = { ...access, dryRun, resume, unprotect, beforeChange, requestId: job.id };
+        const options = { ...access, dryRun, resume, unprotect, requestId: job.id };
         return { flash, image: plan.imageWith(draw.values), options };
       }),
+      onceChecked,
     );
   }
 

@@ -23,9 +23,8 @@ import type { ByteRange } from '../image/ranges.js';
 import { listJournals } from '../journal/folder.js';
 import type { NandFlash } from '../nand/nand-flash.js';
 import type { NorFlash } from '../nor-array/nor-flash.js';
-import type { NorFeatures } from '../nor-features/index.js';
 import { toImage, toRanges } from './arguments.js';
-import { norOnly } from './kind-features.js';
+import { norOnly, withRangesChecked, type NorOnly } from './kind-features.js';
 import type { Turn } from './turn.js';
 
 /** Where plain bytes go. An `Image` carries its own addresses. */
@@ -74,8 +73,9 @@ export class FlashChip {
 
   get protection(): Protection {
     const { protection } = this.entry;
-    if (!protection?.range && !protection?.lockRegister && !protection?.blockLocks) this.checkAgreed('protection');
-    return this.turn.around(this.flash.protection);
+    const guarded = this.turn.around(this.flash.protection);
+    if (protection?.range ?? protection?.lockRegister ?? protection?.blockLocks) return guarded;
+    return withRangesChecked(guarded, () => this.checkAgreed('protection'));
   }
 
   get registers(): Registers {
@@ -88,9 +88,8 @@ export class FlashChip {
   }
 
   /** What only NOR has: RPMC, power states, suspend and resume. */
-  get nor(): NorFeatures {
-    if ('features' in this.flash)
-      return { ...this.flash.features, ...(norOnly(this.flash.features, this.turn) as NorFeatures) };
+  get nor(): NorOnly {
+    if ('features' in this.flash) return norOnly(this.flash.features, this.turn);
     throw this.otherKind('NOR');
   }
 

@@ -8,17 +8,27 @@ export interface DieWrite {
   readonly options: ChangeOptions;
 }
 
-/** Writes several dies of a package at once. None is changed until all have passed their checks. */
-export async function writeTogether(writes: readonly DieWrite[]): Promise<ChangeResult[]> {
+/**
+ * Writes several dies of a package at once. None is changed until all have passed their checks and `onceChecked` has run.
+ * It is a recovery if it is one for any die.
+ */
+export async function writeTogether(
+  writes: readonly DieWrite[],
+  onceChecked: ChangeOptions['beforeChange'],
+): Promise<ChangeResult[]> {
+  let isRecovery = false;
   const calledOff = new InterruptedError('interrupted', 'Another die failed its checks.');
   let waitingFor = writes.length;
   let decide: (allPassed: boolean) => void = () => undefined;
   const decision = new Promise<boolean>((resolve) => (decide = resolve));
   const outcomes = await Promise.allSettled(
     writes.map(async ({ flash, image, options }) => {
-      const beforeChange = async (): Promise<void> => {
-        await options.beforeChange?.();
-        if (--waitingFor === 0) decide(true);
+      const beforeChange: ChangeOptions['beforeChange'] = async (run) => {
+        isRecovery ||= run.isRecovery;
+        if (--waitingFor === 0) {
+          await onceChecked?.({ isRecovery });
+          decide(true);
+        }
         if (!(await decision)) throw calledOff;
       };
       return flash.write(image, { ...options, beforeChange }).finally(() => decide(false));

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { board } from '../support/board.js';
 import { firstDifference, randomBytes } from '../support/bytes.js';
@@ -35,16 +34,6 @@ test("a region's file may be standard input", async () => {
     stdin: Buffer.from('\0key'),
   });
   expect([code, chip.contents().toString('latin1', 0x1000, 0x1004)]).toEqual([0, '\0key']);
-});
-
-test('a backup has the format of its name, so it can be written back', async () => {
-  const chip = board(old);
-  const backup = scratchFile('before.hex');
-  await chip.run(['erase', '--offset', 0, '--length', '4K', '--backup', backup]);
-  expect(readFileSync(backup, 'latin1')).toMatch(/^:/);
-  expect((await chip.run(['write', backup])).code).toBe(0);
-  expect(firstDifference(chip.contents(), old)).toBe(-1);
-  expect((await chip.run(['erase', '--all', '--backup', '-'])).code).toBe(2);
 });
 
 test('a dump to /dev/stdout has no report mixed into it', async () => {

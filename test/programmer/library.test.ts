@@ -99,3 +99,10 @@ test.each([
   const flash = await (await openProgrammer('emulator:chip=W25Q80RV')).identify();
   expect((await failure(flash.write(image))).code).toBe(code);
 });
+
+test('parts that share an ID and differ in their ranges can still show and clear protection', async () => {
+  const flash = await (await openProgrammer('emulator:chip=MX25L6405D,sr1=0x04')).identify();
+  expect((await flash.protection.status()).scheme).toBe('unknown');
+  expect((await flash.protection.clear()).ranges).toEqual([]);
+  expect(await failure(flash.protection.list())).toBeInstanceOf(library.IdentificationError);
+});

@@ -24,7 +24,7 @@ export const addErase: AddCommand = (program, run) => {
             const flash = await unit.identify(programmer);
             const ranges = await chosenRanges(flash, range, selection, options);
             const watched = { ...options, ...unit.watch };
-            const beforeChange = backupStep(flags.backup, flash, unit, watched);
+            const beforeChange = backupStep(flags.backup, [{ flash, access: watched }], unit);
             const result = await flash.erase(ranges, { ...watched, beforeChange });
             return changeReport(result, options, `Blanked ${formatSize(totalLength(ranges))} of ${flash.chip.name}`);
           }),

@@ -47,10 +47,8 @@ async function write(
   unit: Unit,
 ): Promise<Report> {
   const results = await writeTogether(
-    targets.map(({ flash, image, access }, index) => {
-      const path = backup !== undefined && index > 0 ? `${backup}.die${flash.die}` : backup;
-      return { flash, image, options: { ...access, beforeChange: backupStep(path, flash, unit, access) } };
-    }),
+    targets.map(({ flash, image, access }) => ({ flash, image, options: access })),
+    backupStep(backup, targets, unit),
   );
   const reports = results.map((result, index) => {
     const { image = [], flash } = targets[index] ?? {};
