@@ -7,7 +7,7 @@ import type { JournalRecord } from '../journal/record.js';
 import { executeUnprotected, type PreparedChange } from './execute.js';
 import type { ChangeOptions, ChangeResult } from './flash.js';
 import { watchRanges } from './outside.js';
-import { digestRequest, findUnfinished, type Unfinished } from './recovery.js';
+import { adoptIfMoved, digestRequest, findUnfinished, type Unfinished } from './recovery.js';
 import type { ChangeTarget } from './target.js';
 import { WriteJournal } from './write-journal.js';
 
@@ -52,25 +52,32 @@ async function getReady(
   claims: JournalClaims,
 ): Promise<Ready> {
   if (!options.dryRun) target.context.checkMayChange();
+  const { link } = target.context;
   const request = options.requestId ?? digestRequest(change.image);
   const found = await findUnfinished(target, {
     request,
+    image: options.requestId === undefined ? change.image : undefined,
     resume: options.resume === true,
     replaces: change.replaces,
     claims,
   });
-  if (found) await takeOver(target, found, request, options);
-  const earlier = found?.mayBeAnothers ? undefined : found;
+  let earlier = found?.mayBeAnothers ? undefined : found;
+  if (earlier) link.warn(describeOwn(earlier, request));
+  if (found?.record.protection && !options.dryRun) await target.guard.restore(found.record.protection);
   const recovered = earlier?.record.kept ?? [];
 
   const ranges = await change.locate(recovered);
   const lifting = await inspectProtection(target, change, ranges, earlier?.record, request, options);
   const prepared = await change.prepare(recovered);
+  if (found && !earlier) {
+    if (prepared.result.plan.length > 0 && (await adoptIfMoved(found, request, claims))) earlier = found;
+    link.warn(earlier ? describeOwn(found, request) : describeAnothers(found));
+  }
   if (options.dryRun) return { prepared };
 
   await options.beforeChange?.({ isRecovery: earlier !== undefined && earlier.match !== 'any' });
   if (prepared.result.plan.length === 0) {
-    if (earlier) await removeJournal(earlier.path, (message) => target.context.link.warn(message));
+    if (earlier) await removeJournal(earlier.path, (message) => link.warn(message));
     return { prepared };
   }
   const outside = subtractRanges([{ offset: 0, length: target.physicalSize }], prepared.touched);
@@ -88,23 +95,14 @@ async function getReady(
   return { prepared, commit };
 }
 
-async function takeOver(
-  target: ChangeTarget,
-  found: Unfinished,
-  request: string,
-  options: ChangeOptions,
-): Promise<void> {
-  target.context.link.warn(describe(found, request));
-  if (found.record.protection && !options.dryRun) await target.guard.restore(found.record.protection);
+function describeAnothers({ path, record }: Unfinished): string {
+  return (
+    `A write of ${record.started} to a chip just like this one did not finish. This one has lost nothing, so the ` +
+    `journal is kept for the other. If there is no other, delete ${path}`
+  );
 }
 
-function describe({ path, record, match, mayBeAnothers }: Unfinished, request: string): string {
-  if (mayBeAnothers) {
-    return (
-      `A write of ${record.started} to a chip just like this one did not finish. This one has lost nothing, so the ` +
-      `journal is kept for the other. If there is no other, delete ${path}`
-    );
-  }
+function describeOwn({ record, match }: Unfinished, request: string): string {
   if (match === 'any') return `This chip, or another of its type, has an unfinished write of ${record.started}.`;
   return record.request === request
     ? `This chip has an unfinished write of ${record.started}, which this run takes up.`

@@ -6,7 +6,7 @@ import { listJournals } from '../journal/folder.js';
 import { loadJournal } from '../journal/journal.js';
 import { matchContents, type Match } from '../journal/match.js';
 import type { JournalRecord } from '../journal/record.js';
-import { journalOwner, programmerName, type ChangeTarget } from './target.js';
+import { journalOwner, type ChangeTarget } from './target.js';
 
 export interface Unfinished {
   readonly path: string;
@@ -18,6 +18,8 @@ export interface Unfinished {
 
 interface Seeker {
   readonly request: string;
+  /** What `request` is the digest of. Absent for a request that goes by a name, as its bytes differ each time. */
+  readonly image: Image | undefined;
   /** The user vouches for a journal that is in doubt. */
   readonly resume: boolean;
   /** Whether the new image lies over all of these saved bytes. */
@@ -55,14 +57,24 @@ export async function findUnfinished(target: ChangeTarget, seeker: Seeker): Prom
   });
 }
 
+/** A finished unit of a gang looks just like the unfinished one moved to its programmer, but has no work left. */
+export async function adoptIfMoved(found: Unfinished, request: string, claims: JournalClaims): Promise<boolean> {
+  return found.match === 'moved' && found.record.request === request && claims.claim(found.path);
+}
+
 async function compare(
   target: ChangeTarget,
   record: JournalRecord,
-  { replaces }: Seeker,
+  { replaces, request, image }: Seeker,
 ): Promise<Pick<Candidate, 'match' | 'sameProgrammer'>> {
   const hasUniqueId = target.uniqueId !== undefined;
-  const sameProgrammer = record.programmer === undefined || record.programmer === programmerName(target);
-  const match = await matchContents(record, target.readPhysical, { hasUniqueId, sameProgrammer });
+  const sameProgrammer =
+    record.programmer === undefined || record.programmer === target.context.link.transport.description;
+  const match = await matchContents(record, target.readPhysical, {
+    hasUniqueId,
+    sameProgrammer,
+    image: record.request === request ? image : undefined,
+  });
   // There is nothing to ask about bytes that are to be overwritten either way.
   const isMoot = match === 'unsure' && (hasUniqueId || !record.protection) && replaces?.(record.kept);
   return { match: isMoot ? (hasUniqueId ? 'same' : 'other') : match, sameProgrammer };
@@ -77,7 +89,7 @@ function choose(target: ChangeTarget, all: readonly Candidate[], { request, resu
   );
   const best = fitting?.findLast(({ record }) => record.request === request) ?? fitting?.at(-1);
   if (!fitting || !best) {
-    const twin = having('twin', own).at(-1) ?? having('twin').at(-1);
+    const twin = having('twin', own).at(-1) ?? having('moved').at(-1) ?? having('twin').at(-1);
     if (twin) return { ...twin, mayBeAnothers: !(resume && twin.sameProgrammer) };
     const mark = having('any', own).at(-1) ?? having('any').at(-1);
     return mark && { ...mark, mayBeAnothers: false };

@@ -18,8 +18,3 @@ export interface ChangeTarget {
 export function journalOwner({ chip, context, uniqueId }: ChangeTarget): JournalOwner {
   return { jedecId: chip.jedecId, die: context.die, uniqueId };
 }
-
-/** Names the programmer across runs. A pseudo-terminal gets any number that is free, so its number is left out. */
-export function programmerName({ context }: ChangeTarget): string {
-  return context.link.transport.description.replace(/(?<=\/dev\/pts)\/\d+/, '');
-}

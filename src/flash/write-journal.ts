@@ -3,10 +3,11 @@ import { totalLength, type ByteRange } from '../image/ranges.js';
 import type { JournalClaims } from '../journal/claims.js';
 import { newJournalPath } from '../journal/folder.js';
 import { removeJournal, saveJournal } from '../journal/journal.js';
-import { overlooking, takeLandmark, takeLandmarks } from '../journal/match.js';
+import { takeLandmarks } from '../journal/match.js';
 import { hasStake, type JournalRecord } from '../journal/record.js';
+import { takeWitness } from '../journal/witness.js';
 import type { Unfinished } from './recovery.js';
-import { journalOwner, programmerName, type ChangeTarget } from './target.js';
+import { journalOwner, type ChangeTarget } from './target.js';
 
 interface Opening extends Pick<JournalRecord, 'request' | 'protection' | 'ownLocks'> {
   readonly claims: JournalClaims;
@@ -35,7 +36,7 @@ export class WriteJournal {
     this.record = {
       ...opening,
       started: new Date().toISOString(),
-      programmer: programmerName(target),
+      programmer: target.context.link.transport.description,
       kept: earlier?.record.kept ?? [],
       witness: earlier?.record.witness,
       landmarks: [],
@@ -54,7 +55,7 @@ export class WriteJournal {
     const { uniqueId, readPhysical } = this.target;
     const needsWitness = first && !uniqueId && !this.record.witness && hasStake(this.record);
     if (!needsWitness && totalLength(kept.map(rangeOf)) === totalLength(this.record.kept.map(rangeOf))) return;
-    const witness = needsWitness ? await takeLandmark(overlooking(kept, readPhysical), first) : this.record.witness;
+    const witness = needsWitness ? await takeWitness(readPhysical, first, kept) : this.record.witness;
     this.record = { ...this.record, kept, witness };
     await this.save();
   }

@@ -1,7 +1,8 @@
 import { isFilledWith } from '../image/bytes.js';
-import { paintImage, rangeOf, type Image } from '../image/image.js';
+import { rangeOf, type Image } from '../image/image.js';
 import { intersect, subtractRanges, type ByteRange } from '../image/ranges.js';
-import { hasStake, sha256, type JournalRecord, type Landmark } from './record.js';
+import { hasStake, sha256, type JournalRecord, type Landmark, type ReadRange } from './record.js';
+import { stageOf } from './witness.js';
 
 const LANDMARKS = 16;
 const LANDMARK_SIZE = 128;
@@ -12,11 +13,17 @@ const HALF_ERASED_BYTES = 1024;
 
 /**
  * `twin`: the chip has all the saved bytes, and nothing shows that it is the very chip and not one like it.
+ * `moved`: a twin that is on another programmer, and shows the write's own work. It is the chip if work is left.
  * `any`: the journal only marks a write as unfinished, and does not say of which chip of this type.
  */
-export type Match = 'same' | 'twin' | 'any' | 'other' | 'unsure';
+export type Match = 'same' | 'twin' | 'moved' | 'any' | 'other' | 'unsure';
 
-export type ReadRange = (range: ByteRange) => Promise<Uint8Array>;
+interface Circumstances {
+  readonly hasUniqueId: boolean;
+  readonly sameProgrammer: boolean;
+  /** What the journal's write was writing, if that is known. */
+  readonly image: Image | undefined;
+}
 
 /** Samples the chip outside `changing`: beside each end of it, where a unit's own data tends to be, and evenly. */
 export async function takeLandmarks(
@@ -30,32 +37,20 @@ export async function takeLandmarks(
   const landmarks: Landmark[] = [];
   for (const offset of new Set([...edges, ...spread])) {
     const [range] = stable.flatMap((part) => intersect(part, { offset, length: LANDMARK_SIZE }) ?? []);
-    if (range) landmarks.push(await takeLandmark(read, range));
+    if (!range) continue;
+    const bytes = await read(range);
+    landmarks.push({ ...range, sha256: sha256(bytes), plain: isFilledWith(bytes, bytes[0] ?? 0) });
   }
   return landmarks;
-}
-
-/** Reads as if the saved bytes were in place, so that only the image's own part of a range counts. */
-export function overlooking(kept: Image, read: ReadRange): ReadRange {
-  return async (range) => {
-    const bytes = Buffer.from(await read(range));
-    paintImage(kept, bytes, range.offset);
-    return bytes;
-  };
-}
-
-export async function takeLandmark(read: ReadRange, { offset, length }: ByteRange): Promise<Landmark> {
-  const bytes = await read({ offset, length });
-  return { offset, length, sha256: sha256(bytes), plain: isFilledWith(bytes, bytes[0] ?? 0) };
 }
 
 /** Whether the chip in the socket is the one that a journal was written for, in the state that the write left it. */
 export async function matchContents(
   record: JournalRecord,
   read: ReadRange,
-  { hasUniqueId, sameProgrammer }: { readonly hasUniqueId: boolean; readonly sameProgrammer: boolean },
+  { hasUniqueId, sameProgrammer, image }: Circumstances,
 ): Promise<Match> {
-  for (const landmark of record.landmarks) if (!(await holds(read, landmark))) return 'other';
+  for (const landmark of record.landmarks) if (sha256(await read(landmark)) !== landmark.sha256) return 'other';
   const { differing, unerased, foreign, standing } = await assessDamage(record, read);
   if (hasUniqueId) return foreign ? 'unsure' : 'same';
   if (!hasStake(record)) return 'any';
@@ -63,18 +58,15 @@ export async function matchContents(
   const isSlight = differing <= SERIAL_BYTES;
   if (foreign) return isSlight && !sameProgrammer ? 'other' : 'unsure';
   const isRecognised = record.landmarks.some((landmark) => !landmark.plain);
-  const hasBegun = !record.witness || !(await holds(overlooking(record.kept, read), record.witness));
+  const stage = record.witness ? await stageOf(read, record.witness, record.kept, image) : 'begun';
   if (differing === 0) {
     if (!isRecognised && record.kept.length === 0) return 'unsure';
-    return hasBegun && sameProgrammer ? 'same' : 'twin';
+    if (stage !== 'begun') return 'twin';
+    return sameProgrammer ? 'same' : 'moved';
   }
   const mayBeSerial = isSlight && (unerased || !sameProgrammer);
-  const looksCut = hasBegun ? !mayBeSerial : standing && differing >= HALF_ERASED_BYTES;
+  const looksCut = stage === 'begun' ? !mayBeSerial : standing && differing >= HALF_ERASED_BYTES;
   return isRecognised && looksCut ? 'same' : 'unsure';
-}
-
-async function holds(read: ReadRange, landmark: Landmark): Promise<boolean> {
-  return sha256(await read(landmark)) === landmark.sha256;
 }
 
 interface Damage {

@@ -12,6 +12,13 @@ export interface Landmark extends ByteRange {
   readonly plain: boolean;
 }
 
+export interface Witness {
+  readonly offset: number;
+  readonly base64: string;
+}
+
+export type ReadRange = (range: ByteRange) => Promise<Uint8Array>;
+
 /** What an unfinished write needs in order to lose nothing. */
 export interface JournalRecord {
   readonly started: string;
@@ -25,7 +32,7 @@ export interface JournalRecord {
   readonly ownLocks?: boolean;
   readonly landmarks: readonly Landmark[];
   /** The first place to change, as it was. On a chip that still matches it, the write never began. */
-  readonly witness?: Landmark;
+  readonly witness?: Witness;
   readonly programmer?: string;
 }
 

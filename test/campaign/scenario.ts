@@ -10,7 +10,7 @@ const PARTS = [
   { name: 'W25Q80RV', span: 128 * KiB, locked: { BP0: 1, BP1: 1, TB: 1, QE: 1 } },
   { name: 'W25Q32JV', span: 128 * KiB, locked: { WPS: 1 }, falseSize: 128 * KiB },
   { name: 'IS25WP128', span: 128 * KiB, locked: { BP0: 1, BP1: 1, BP2: 1, BP3: 1, QE: 1 } },
-  { name: 'MX25L12835F', span: 128 * KiB, locked: { BP0: 1, BP1: 1, BP2: 1, BP3: 1, QE: 1 } },
+  { name: 'MX25L12835F', noUniqueId: true, span: 128 * KiB, locked: { BP0: 1, BP1: 1, BP2: 1, BP3: 1, QE: 1 } },
 ];
 const NAND = { name: 'W25N01GV', span: 256 * KiB, locked: {} };
 
@@ -48,11 +48,11 @@ function draw(seed) {
   return { part, old, data, offset, address: size ? offset + 2 * size : offset, action, options, secondCut };
 }
 
-function act({ action, data, address }, flash) {
+function act({ action, data, address }, flash, resume) {
   if (action === 'read') return flash.read({ offset: address, length: data.length });
   if (action === 'verify') return flash.verify(data, { offset: address });
-  if (action === 'erase') return flash.erase({ offset: address, length: data.length }, { unprotect: true });
-  return flash.write(data, { offset: address, unprotect: true });
+  if (action === 'erase') return flash.erase({ offset: address, length: data.length }, { unprotect: true, resume });
+  return flash.write(data, { offset: address, unprotect: true, resume });
 }
 
 /** What is wrong with a run that claimed success, if anything. */
@@ -64,6 +64,13 @@ function checkSuccess({ action, part, old, data, offset, options }, result, chip
   return firstDifference(chip.peek(0, part.span), overlaid(old, data, offset)) >= 0 && 'wrong bytes';
 }
 
+/** With no unique ID, a chip that is off by 16 bytes at most outside the image could be one with another serial number. */
+function mayBeAnotherUnit({ part, old, data, offset }, chip) {
+  const expected = overlaid(old, data, offset);
+  const wrong = overlaid(chip.peek(0, part.span), data, offset).filter((byte, at) => byte !== expected[at]);
+  return part.noUniqueId === true && wrong.length > 0 && wrong.length <= 16;
+}
+
 /**
  * One seeded run with faults, then, if it was a change that failed, the same again without them,
  * half the time after one more try that is cut too.
@@ -73,14 +80,15 @@ async function runScenario(seed, stateDirectory) {
   const scenario = draw(seed);
   const { part, old, data, offset, action, options } = scenario;
   const { chip, run } = socket(part.name, options);
-  const attempt = () =>
-    run((flash) => act(scenario, flash), { stateDirectory }).then(
+  const attempt = (resume = false) =>
+    run((flash) => act(scenario, flash, resume), { stateDirectory }).then(
       (result) => ({ result }),
       (error) => ({ error }),
     );
   const first = await attempt();
+  let outcome = first.error?.code ?? 'success';
   const verdict = (broken) => ({
-    outcome: first.error?.code ?? 'success',
+    outcome,
     broken: broken && `seed ${seed}, ${part.name}, ${action}: ${broken}`,
   });
   try {
@@ -98,7 +106,11 @@ async function runScenario(seed, stateDirectory) {
       chip.faults.unplug = undefined;
       if (!chip.powered) chip.powerCycle();
     }
-    const second = first.error ? await attempt() : first;
+    let second = first.error ? await attempt() : first;
+    if (second.error?.code === 'journal-in-doubt' && mayBeAnotherUnit(scenario, chip)) {
+      outcome += ', then --resume';
+      second = await attempt(true);
+    }
     if (second.error && second.error.code !== 'false-size')
       return verdict(`the clean rerun failed: ${second.error.message}`);
     // Where the rerun is refused too, the image's own range may hold anything.

@@ -29,8 +29,11 @@ function unit(name, contents, programmer = 'A', options = {}) {
 }
 
 describe('units with no unique ID, one after another', () => {
-  test('an identical one does not use up the journal of the first', async () => {
-    const [first, second] = [unit(NO_ID, base), unit(NO_ID, base)];
+  test.each([
+    ['an identical one', base],
+    ['one with other firmware', overlaid(base, randomBytes(image.length, 4), 0x1800)],
+  ])('%s does not use up the journal of the first', async (_, contents) => {
+    const [first, second] = [unit(NO_ID, base), unit(NO_ID, contents)];
     await first.cut();
     await second.run();
     expect(second.warnings).toEqual([expect.stringContaining('kept for the other')]);
@@ -62,6 +65,13 @@ describe('units with no unique ID, one after another', () => {
     expect(await second.run((flash) => flash.hasUnfinishedWrite)).toBe(true);
     await second.run(aligned);
     expect(journals()).toEqual([]);
+  });
+
+  test.each([2, 18])('one whose port has a new name after a cut at operation %i is known again', async (operation) => {
+    const first = unit(NO_ID, base);
+    await first.cut(operation);
+    await first.run(write, { ...first.transport, description: 'B' });
+    expect([first.isRight(), journals()]).toEqual([true, []]);
   });
 
   test('a blank part that locks itself at power-up needs no flag after a cut', async () => {
