@@ -5,6 +5,7 @@ import type { SavedProtection, WriteGuard } from './features.js';
 import type { ChangeResult } from './flash.js';
 import type { WriteJournal } from './write-journal.js';
 
+const STATES = { before: 'keeps its contents', changing: 'is partly written', written: 'is written' };
 const STOPPAGES = ['chip-timeout', 'write-enable-ignored', 'addressing-failed'];
 
 export interface PreparedChange {
@@ -32,7 +33,7 @@ interface Execution {
 export async function executeUnprotected(guard: WriteGuard, execution: Execution): Promise<ChangeResult> {
   const { prepared, journal, protection, ranges, isRecovery } = execution;
   const restore = async (): Promise<void> => protection && guard.restore(protection);
-  let stage: 'before' | 'changing' | 'written' = 'before';
+  let stage: keyof typeof STATES = 'before';
   await journal.begin(prepared.kept);
   try {
     if (protection) await guard.lift(protection, ranges);
@@ -51,17 +52,15 @@ export async function executeUnprotected(guard: WriteGuard, execution: Execution
     const error = stage === 'before' ? caught : afterAChange(caught);
     const isOver = stage === 'before' ? !isRecovery : isVerdict(error) && journal.keptIsSafe;
     if (restored && isOver) await journal.remove();
-    else if (error instanceof SpiprogError) {
-      const state = {
-        before: isRecovery ? 'is partly written' : 'keeps its contents',
-        changing: 'is partly written',
-        written: 'is written',
-      };
-      error.message += ` The chip ${state[stage]}${restored ? '' : ', and its protection may still be lifted'}.`;
-      error.hint = `${error.hint} Run the same command again to finish; no byte outside the image will be lost.`.trim();
-    }
+    else if (error instanceof SpiprogError)
+      describeUnfinished(error, stage === 'before' && isRecovery ? 'changing' : stage, restored);
     throw error;
   }
+}
+
+function describeUnfinished(error: SpiprogError, stage: keyof typeof STATES, protectionRestored: boolean): void {
+  error.message += ` The chip ${STATES[stage]}${protectionRestored ? '' : ', and its protection may still be lifted'}.`;
+  error.hint = `${error.hint} Run the same command again to finish; no byte outside the image will be lost.`.trim();
 }
 
 /** A usage error promises an untouched chip. Only a chip that fails makes a write need the disk again halfway. */

@@ -100,12 +100,15 @@ function choose(target: ChangeTarget, all: readonly Candidate[], { request, resu
   return { ...best, mayBeAnothers: false };
 }
 
-function inDoubt({ uniqueId, chip }: ChangeTarget, { path, record }: Candidate): IdentificationError {
+function inDoubt({ uniqueId, chip }: ChangeTarget, { path, record, sameProgrammer }: Candidate): IdentificationError {
+  const elsewhere = sameProgrammer
+    ? ''
+    : `It was on ${record.programmer}: if that is another unit, finish that one by itself first. `;
   const doubt = uniqueId
     ? 'this chip did not finish, and the bytes that it saved have since been changed'
     : `a ${chip.name} did not finish, and with no unique ID its contents do not show whether this is that chip`;
   return new IdentificationError('journal-in-doubt', `A write of ${record.started} to ${doubt}. Nothing was changed.`, {
-    hint: `If this is the chip, add --resume to put the saved bytes back. To give them up, delete ${path}`,
+    hint: `${elsewhere}If this is the chip, add --resume to put the saved bytes back. To give them up, delete ${path}`,
   });
 }
 

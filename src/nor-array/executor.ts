@@ -1,4 +1,4 @@
-import { throwIfAborted } from '../errors/index.js';
+import { SpiprogError, throwIfAborted } from '../errors/index.js';
 import type { ChangeOptions } from '../flash/flash.js';
 import type { ProgressMeter } from '../flash/progress.js';
 import { clipImage, type Image, type Segment } from '../image/image.js';
@@ -27,6 +27,18 @@ export class Executor {
 
   /** `kept` are bytes outside the image. They go back first, and an interruption waits for them. */
   async run(job: Job, kept: Image, meter?: ProgressMeter): Promise<void> {
+    try {
+      await this.carryOut(job, kept, meter);
+    } catch (error) {
+      // The caller's own `onProgress` may throw, and a busy chip would ignore what is sent to put it back as found.
+      const time = { typical: 0, max: (job.erase?.time ?? this.array.geometry.programTime).max };
+      if (!(error instanceof SpiprogError))
+        await this.array.device.waitUntilReady({ time, what: 'stopping' }).catch(() => undefined);
+      throw error;
+    }
+  }
+
+  private async carryOut(job: Job, kept: Image, meter?: ProgressMeter): Promise<void> {
     const { geometry } = this.array;
     const { signal } = this.options;
     throwIfAborted(signal);

@@ -53,6 +53,19 @@ test.each([
   },
 );
 
+test('a progress callback that throws leaves the chip idle, protected and ready for another try', async () => {
+  const { chip, run } = socket('W25Q80RV', { contents: old, fields: { BP0: 1, BP1: 1, TB: 1 } });
+  const onProgress = ({ phase, done }) => {
+    if (phase === 'write' && done > 0) throw new Error('mine');
+  };
+  await run(async (flash) => {
+    await expect(write(flash, { onProgress })).rejects.toThrow('mine');
+    expect([chip.field('BP0'), chip.field('BP1')]).toEqual([1, 1]);
+    await write(flash);
+  });
+  expect(firstDifference(chip.peek(0, SPAN), expected)).toBe(-1);
+});
+
 test('an interrupt at any moment leaves neighbouring bytes and protection in place', async () => {
   let interrupted = 0;
   for (let moment = 1; moment === interrupted + 1; moment++) {
