@@ -56,7 +56,7 @@ export async function imagesByDie(
     const inputs = request.inputs.filter((input) => (input.die ?? chosen) === die);
     const foreign =
       flash.chip.kind === 'nor' ? { oob: undefined, ecc: undefined, badBlocks: undefined } : { io: undefined };
-    const access = { ...request.access, ...(dies.size > 1 && foreign) };
+    const access = { ...request.access, signal: context.signal, ...(dies.size > 1 && foreign) };
     const selection = die === chosen ? request.selection : { regions: [] };
     const image = await imageFor(chipSource(flash.quietly, access), inputs, selection, unit.warn);
     targets.push({ flash, image, inputs, access: { ...access, ...unit.watchAs(dies.size > 1 ? `die ${die}: ` : '') } });

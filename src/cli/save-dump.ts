@@ -1,33 +1,21 @@
 import { resolve } from 'node:path';
 import { InterruptedError, UsageError } from '../errors/index.js';
-import { requestedRange } from '../flash/fit.js';
-import type { NandFindings, ReadOptions } from '../flash/flash.js';
-import { chooseOutputFormat, createDump, type Dump } from '../formats/dump.js';
-import type { OutputFormat } from '../formats/format.js';
-import { intersect, mergeRanges, type ByteRange } from '../image/ranges.js';
-import { regionsFor, type SelectedRegion } from '../layout/select.js';
+import { chooseOutputFormat } from '../formats/dump.js';
+import { regionsFor } from '../layout/select.js';
 import { chipSource } from '../layout/source.js';
-import type { FlashChip } from '../programmer/flash-chip.js';
 import { formatSize } from '../text/format.js';
 import { parseNumber } from '../text/numbers.js';
 import { describeFindings, parseAccess, parseRange, type AccessFlags, type RangeFlags } from './access-options.js';
 import type { Report } from './command.js';
 import type { Context } from './context.js';
 import { OutputFile } from './output-file.js';
+import { readInto, type Destination } from './read-into.js';
 import { loadSelection, type RegionFlags } from './regions.js';
 
 export type ReadFlags = RangeFlags & RegionFlags & AccessFlags & { readonly verify?: boolean };
 
 /** A dump sent there must not have the report mixed into it. */
 const STDOUT_NAMES = ['/dev/stdout', '/dev/fd/1'];
-
-/** The main file, or a region's own. */
-interface Destination {
-  readonly path: string;
-  readonly region: string | undefined;
-  readonly format: OutputFormat;
-  readonly file: OutputFile;
-}
 
 /** The body of `read`. Files are opened before the programmer, and appear only once all of them are whole. */
 export async function saveDump(context: Context, mainPath: string | undefined, flags: ReadFlags): Promise<Report> {
@@ -50,9 +38,11 @@ export async function saveDump(context: Context, mainPath: string | undefined, f
       destinations.push({ ...name, format, file: await OutputFile.open(name.path, context.io.stdout) });
     }
     const { findings, length, chip } = await context.withFlash(async (flash, unit) => {
-      const regions = await regionsFor(chipSource(flash.quietly, parseAccess(flags)), selection);
+      const source = chipSource(flash.quietly, { ...parseAccess(flags), signal: context.signal });
+      const regions = await regionsFor(source, selection);
+      const skipped = regions.length > 0 ? await source.skipped?.() : undefined;
       return {
-        ...(await readInto(destinations, flash, regions, { ...options, ...unit.watch }, base)),
+        ...(await readInto(destinations, flash, { regions, skipped }, { ...options, ...unit.watch }, base)),
         chip: flash.chip.name,
       };
     });
@@ -90,45 +80,4 @@ function checkNames(paths: readonly string[], allPlaced: boolean, context: Conte
     refuse('Two outputs have the same name.', 'Give each its own file.');
   if (paths.includes('-') && context.options.json)
     refuse('The dump and --json cannot both go to stdout.', 'Save the dump to a file.');
-}
-
-async function readInto(
-  destinations: readonly Destination[],
-  flash: FlashChip,
-  regions: readonly SelectedRegion[],
-  options: ReadOptions,
-  base: number,
-): Promise<{ findings: NandFindings; length: number }> {
-  const whole = requestedRange(options, flash.capacity(options));
-  const dumps = destinations.map(({ region, format, file }) => {
-    const span = regions.find(({ name }) => name.toLowerCase() === region?.toLowerCase()) ?? whole;
-    // A read to the end of NAND is shorter by the bad blocks that it skips, and must not be padded out.
-    const padded = regions.length > 0 || format !== 'bin' ? span : { offset: span.offset, length: 0 };
-    return { span, dump: createDump(format, padded, file.append, base) };
-  });
-  const all: NandFindings[] = [];
-  let length = 0;
-  for (const range of regions.length > 0 ? mergeRanges(regions) : [{ offset: whole.offset, length: options.length }]) {
-    let offset = range.offset;
-    const sink = async (bytes: Uint8Array): Promise<void> => {
-      for (const { span, dump } of dumps) await writeWithin(dump, span, offset, bytes);
-      offset += bytes.length;
-      length += bytes.length;
-    };
-    all.push(await flash.readTo(sink, { ...options, ...range }));
-  }
-  for (const { dump } of dumps) await dump.end();
-  return { findings: flash.chip.kind === 'nand' ? joinFindings(all) : {}, length };
-}
-
-async function writeWithin(dump: Dump, span: ByteRange, offset: number, bytes: Uint8Array): Promise<void> {
-  const part = intersect(span, { offset, length: bytes.length });
-  if (part) await dump.write(part.offset, bytes.subarray(part.offset - offset, part.offset - offset + part.length));
-}
-
-function joinFindings(all: readonly NandFindings[]): NandFindings {
-  return {
-    badBlocks: [...new Set(all.flatMap(({ badBlocks = [] }) => badBlocks))],
-    correctedPages: all.reduce((sum, { correctedPages = 0 }) => sum + correctedPages, 0),
-  };
 }

@@ -26,9 +26,14 @@ export function accessFor(job: Job, flash: FlashChip): AccessOptions {
   return flash.chip.kind === 'nand' ? job.nand : {};
 }
 
-export async function planArray(job: Job, flash: FlashChip, warn: (message: string) => void): Promise<ArrayPlan> {
+export async function planArray(
+  job: Job,
+  flash: FlashChip,
+  warn: (message: string) => void,
+  signal?: AbortSignal,
+): Promise<ArrayPlan> {
   const { die } = flash;
-  const chip = chipSource(flash.quietly, accessFor(job, flash));
+  const chip = chipSource(flash.quietly, { ...accessFor(job, flash), signal });
   const steps: StepSummary[] = [];
   const pieces: (Segment & { origin: Job['images'][number] })[] = [];
   for (const entry of job.images.filter((image) => image.die === die)) {

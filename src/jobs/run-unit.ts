@@ -80,7 +80,7 @@ export class UnitRun {
       });
       this.chip ??= flash.chip;
       this.uniqueId ??= flash.uniqueId;
-      plans.push(await planArray(this.job, flash, this.socket.warn));
+      plans.push(await planArray(this.job, flash, this.socket.warn, this.options.signal));
     }
     return plans;
   }

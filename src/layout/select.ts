@@ -2,7 +2,7 @@ import { UsageError } from '../errors/index.js';
 import { combineInputs, spanOf } from '../formats/combine.js';
 import type { Input } from '../formats/input.js';
 import { clipImage, coveredRanges, type Image } from '../image/image.js';
-import { endOf, intersect, subtractRanges, totalLength } from '../image/ranges.js';
+import { endOf, intersect, subtractRanges, totalLength, type ByteRange } from '../image/ranges.js';
 import { formatRange, formatSize, printable } from '../text/format.js';
 import { agreedLayout, findLayout, type Embedded } from './load.js';
 import { describeRegion, findRegion, type Layout, type Region } from './region.js';
@@ -50,7 +50,30 @@ export async function imageFor(
   const [own, cut] = [regions.filter(({ input }) => input), regions.filter(({ input }) => !input)];
   for (const region of cut) checkSupplied(region, inputs);
   const fromMain = subtractRanges(cut, own).flatMap((range) => clipImage(main, range));
-  return [...fromMain, ...combineInputs(placed, chip.size)].sort((a, b) => a.offset - b.offset);
+  const image = [...fromMain, ...combineInputs(placed, chip.size)].sort((a, b) => a.offset - b.offset);
+  const skipped = (await chip.skipped?.()) ?? [];
+  for (const region of regions) checkRoom(region, spanOf(clipImage(image, region)), skipped);
+  return image;
+}
+
+/** The bytes that a range of NAND holds, once its bad blocks are stepped over. */
+export function roomIn(range: ByteRange, skipped: readonly ByteRange[]): number {
+  return Math.max(0, range.length - totalLength(skipped.filter((block) => intersect(block, range))));
+}
+
+/** Bad blocks push data along, and must not push it into the next region. */
+function checkRoom(region: Region, data: ByteRange, skipped: readonly ByteRange[]): void {
+  const rest = { offset: data.offset, length: endOf(region) - data.offset };
+  if (data.length <= roomIn(rest, skipped)) return;
+  const badBlocks = skipped.filter((block) => intersect(block, rest)).map(({ offset, length }) => offset / length);
+  throw new UsageError(
+    'does-not-fit',
+    `${formatSize(data.length)} do not fit region ${describeRegion(region)}: its bad blocks leave ${formatSize(roomIn(rest, skipped))}.`,
+    {
+      hint: 'Give the region a shorter file of its own. For a whole-chip dump, use --bad-blocks keep.',
+      data: { badBlocks },
+    },
+  );
 }
 
 async function layoutFor(

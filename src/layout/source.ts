@@ -8,18 +8,32 @@ export interface Source {
   readonly name: string;
   readonly size: number;
   read(range: ByteRange): Promise<Buffer>;
+  /** The bad blocks that reads and writes step over, which takes a scan. */
+  skipped?(): Promise<ByteRange[]>;
 }
 
 /** The part of `Flash` that is needed here. */
 interface Readable<Access> {
   capacity(access?: Access): number;
   readTo(sink: (bytes: Uint8Array) => void, options: Partial<Access> & ByteRange): Promise<unknown>;
+  /** These two are NAND's. */
+  readonly layout?: { readonly blocks: number };
+  badBlocks?(access?: Access): Promise<number[]>;
 }
 
-export function chipSource<Access extends object>(flash: Readable<Access>, access?: Access): Source {
+export function chipSource<Access extends { readonly badBlocks?: string }>(
+  flash: Readable<Access>,
+  access?: Access,
+): Source {
+  const size = flash.capacity(access);
   return {
     name: 'the chip',
-    size: flash.capacity(access),
+    size,
+    async skipped() {
+      if (!flash.layout || !flash.badBlocks || (access?.badBlocks ?? 'skip') !== 'skip') return [];
+      const length = size / flash.layout.blocks;
+      return (await flash.badBlocks(access)).map((block) => ({ offset: block * length, length }));
+    },
     async read(range) {
       const pieces: Uint8Array[] = [];
       await flash.readTo((bytes) => void pieces.push(bytes), { ...(access as Partial<Access>), ...range });

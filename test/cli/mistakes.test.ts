@@ -46,3 +46,14 @@ test('completion offers the values of --format and --io', async () => {
   expect(stdout).toContain('bin hex srec elf uf2');
   expect(stdout).toContain('dual dual-io quad quad-io qpi dtr');
 });
+
+test.each(['erase', 'blank-check', 'read'])(
+  'an interrupt ends the search of the chip for an FMAP in %s',
+  async (command) => {
+    const region = command === 'read' ? `bios:${scratchFile('bios.bin')}` : 'bios';
+    const { code } = await board(old).run([command, '--layout', 'fmap', '--region', region], {
+      signal: AbortSignal.abort('SIGINT'),
+    });
+    expect(code).toBe(130);
+  },
+);

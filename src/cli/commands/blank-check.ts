@@ -24,7 +24,7 @@ export const addBlankCheck: AddCommand = (program, run) => {
         const selection = await loadSelection(context, flags);
         return context.onEachUnit((unit) =>
           unit.withFlash(async (flash) => {
-            const ranges = await chosenRanges(flash, range, selection, access);
+            const ranges = await chosenRanges(flash, range, selection, { ...access, signal: context.signal });
             return comparisonReport(await flash.blankCheck(ranges, { ...access, ...unit.watch }), {
               same: `Checked ${formatSize(totalLength(ranges))}: ${flash.chip.name} is blank there.`,
               differs: 'is not blank',

@@ -22,7 +22,7 @@ export const addErase: AddCommand = (program, run) => {
         return context.onEachUnit((unit) =>
           unit.withProgrammer(async (programmer) => {
             const flash = await unit.identify(programmer);
-            const ranges = await chosenRanges(flash, range, selection, options);
+            const ranges = await chosenRanges(flash, range, selection, { ...options, signal: context.signal });
             const watched = { ...options, ...unit.watch };
             const beforeChange = backupStep(flags.backup, [{ flash, access: watched }], unit);
             const result = await flash.erase(ranges, { ...watched, beforeChange });

@@ -1,4 +1,5 @@
 import { UsageError } from '../../errors/index.js';
+import type { AccessOptions } from '../../flash/flash.js';
 import { findLayout, fileSource, loadLayout, type Embedded } from '../../layout/load.js';
 import { findRegion, type Layout } from '../../layout/region.js';
 import { chipSource, type Source } from '../../layout/source.js';
@@ -52,7 +53,7 @@ async function locate(context: Context, image: string | undefined, flags: Region
   });
   if (input) return search(fileSource(input));
   if (context.hasProgrammer)
-    return context.withFlash((flash) => search(chipSource(flash.quietly, { signal: context.signal })));
+    return context.withFlash((flash) => search(chipSource<AccessOptions>(flash.quietly, { signal: context.signal })));
   throw new UsageError('no-programmer', 'There is nowhere to look for a layout.', {
     hint: 'Name an image file, give a layout file with --layout, or give -p to look in the chip.',
   });

@@ -1,0 +1,90 @@
+import { requestedRange } from '../flash/fit.js';
+import type { NandFindings, ReadOptions } from '../flash/flash.js';
+import { createDump, type Dump } from '../formats/dump.js';
+import type { OutputFormat } from '../formats/format.js';
+import { endOf, intersect, mergeRanges, type ByteRange } from '../image/ranges.js';
+import { findRegion, inAddressOrder, type Layout } from '../layout/region.js';
+import { roomIn } from '../layout/select.js';
+import type { FlashChip } from '../programmer/flash-chip.js';
+import type { OutputFile } from './output-file.js';
+
+/** The main file, or a region's own. */
+export interface Destination {
+  readonly path: string;
+  readonly region: string | undefined;
+  readonly format: OutputFormat;
+  readonly file: OutputFile;
+}
+
+interface Extent {
+  readonly regions: Layout;
+  /** Bad blocks that a read steps over. */
+  readonly skipped?: readonly ByteRange[];
+}
+
+interface Target {
+  /** Absent for the main file. */
+  readonly region: ByteRange | undefined;
+  readonly dump: Dump;
+  /** What it has yet to be given. */
+  wanted: ByteRange;
+}
+
+/** Reads the regions, or else the range of `options`, and gives each file its part. */
+export async function readInto(
+  destinations: readonly Destination[],
+  flash: FlashChip,
+  { regions: asked, skipped = [] }: Extent,
+  options: ReadOptions,
+  base: number,
+): Promise<{ findings: NandFindings; length: number }> {
+  const regions = [...new Map(asked.map((region) => [region.name, region])).values()];
+  const whole = requestedRange(options, flash.capacity(options));
+  const targets = destinations.map(({ region: name, format, file }): Target => {
+    const region = name === undefined ? undefined : findRegion(regions, name);
+    const wanted = region ?? whole;
+    // A read of NAND is shorter by the bad blocks that it skips, so only the gaps around regions are padded.
+    const isPadded = format !== 'bin' || (regions.length > 0 && !region);
+    return {
+      region,
+      wanted,
+      dump: createDump(format, isPadded ? wanted : { ...wanted, length: 0 }, file.append, base),
+    };
+  });
+  const all: NandFindings[] = [];
+  let length = 0;
+  const read = async (range: Partial<ByteRange>, into: readonly Target[]): Promise<void> => {
+    let offset = range.offset ?? 0;
+    const sink = async (bytes: Uint8Array): Promise<void> => {
+      for (const target of into) await give(target, offset, bytes);
+      offset += bytes.length;
+      length += bytes.length;
+    };
+    all.push(await flash.readTo(sink, { ...options, offset, length: range.length }));
+  };
+  if (regions.length === 0) await read(options, targets);
+  else if (skipped.length === 0) for (const range of mergeRanges(regions)) await read(range, targets);
+  else {
+    // Each region begins at its own offset, whatever bad blocks the one before it has.
+    for (const region of inAddressOrder(regions).filter((it) => roomIn(it, skipped) > 0)) {
+      const into = targets.filter((target) => !target.region || target.region === region);
+      await read({ offset: region.offset, length: roomIn(region, skipped) }, into);
+    }
+  }
+  for (const { dump } of targets) await dump.end();
+  return { findings: flash.chip.kind === 'nand' ? joinFindings(all) : {}, length };
+}
+
+async function give(target: Target, offset: number, bytes: Uint8Array): Promise<void> {
+  const part = intersect(target.wanted, { offset, length: bytes.length });
+  if (!part) return;
+  target.wanted = { offset: endOf(part), length: endOf(target.wanted) - endOf(part) };
+  await target.dump.write(part.offset, bytes.subarray(part.offset - offset, endOf(part) - offset));
+}
+
+function joinFindings(all: readonly NandFindings[]): NandFindings {
+  return {
+    badBlocks: [...new Set(all.flatMap(({ badBlocks = [] }) => badBlocks))],
+    correctedPages: all.reduce((sum, { correctedPages = 0 }) => sum + correctedPages, 0),
+  };
+}
