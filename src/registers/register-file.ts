@@ -134,17 +134,18 @@ export class RegisterFile implements Registers {
     const stored = applied(await this.#readPresent([...live.keys()]), edit);
     const wanted = applied(live, edit);
     const lost = this.map.difference(stored, wanted);
-    const lock = lockOn([...lost.keys()], this.map.decode(stored), this.locks);
+    const fields = this.map.decode(stored);
+    const lock = lockOn([...lost.keys()], fields, this.locks);
     if (lock === 'none') return;
     if (lock === 'pin') {
       // Whether it shuts depends on /WP, so it is tried in the volatile bits, which the next reset drops.
-      await this.#apply(edit, { volatile: true });
+      const shut = this.#lockInputs().map((name) => [name, fields[name] ?? 0] as const);
+      await this.#apply(this.map.edit(Object.fromEntries(shut)), { volatile: true });
       const isHeld = await this.#isHeldByPin();
       await afterReset(() => Promise.resolve());
       if (!isHeld) return;
     }
-    const was = this.map.decode(stored);
-    throw wouldDropVolatile(Object.entries(this.map.decode(wanted)).filter(([name, value]) => value !== was[name]));
+    throw wouldDropVolatile(Object.entries(this.map.decode(wanted)).filter(([name, value]) => value !== fields[name]));
   }
 
   async #bringBack(live: Values): Promise<void> {
@@ -181,6 +182,7 @@ export class RegisterFile implements Registers {
     const stuck = edit.size > 0 && (await this.#port.write(edit, manner));
     if (!stuck) return;
     await this.host.link.queryWatched([]);
+    await this.#checkPresent([stuck]);
     const lock = lockOn([stuck], await this.read(this.#lockInputs()), this.locks);
     if (lock !== 'none') throw lockedError(lock, this.locks);
     throw notTaken(stuck.name, (await this.#port.read([stuck])).get(stuck) ?? 0);

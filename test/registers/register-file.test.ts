@@ -129,6 +129,13 @@ test.each(['W25Q64FV', 'GD25Q64C', 'W25Q64JV'])(
   },
 );
 
+test('a register that a look-alike lacks is not blamed on /WP', async () => {
+  const { protection } = bench('W25X64', { believed: 'W25Q64FV', fields: { SRWD: 1 } });
+  await expect(protection.set({ offset: 0, length: 7168 * KiB })).rejects.toMatchObject({
+    code: 'register-write-failed',
+  });
+});
+
 describe('volatile and lasting copies', () => {
   test('a lasting write changes neither copy of the bits that it does not name', async () => {
     const { registers, chip, fields } = bench('W25Q128FW', { fields: { CMP: 1 } });
@@ -165,6 +172,13 @@ describe('volatile and lasting copies', () => {
     expect(fields('BP0', 'SRP')).toEqual({ BP0: 1, SRP: 1 });
     chip.powerCycle();
     expect(fields('BP0', 'SRP')).toEqual({ BP0: 0, SRP: 1 });
+  });
+
+  test('a one-time bit is stored under an open pin lock, beside a volatile range', async () => {
+    const { registers, fields } = bench('W25Q80RV', { fields: { SRP: 1 } });
+    await registers.set({ BP0: 1 }, { volatile: true });
+    await registers.set({ LB1: 1 }, { irreversible: true });
+    expect(fields('BP0', 'SRP', 'LB1')).toEqual({ BP0: 1, SRP: 1, LB1: 1 });
   });
 
   test('a suspended erase is not cut off', async () => {
