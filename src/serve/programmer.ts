@@ -8,6 +8,8 @@ const LONGEST_OPERATION = 65536;
 const LONGEST_BRIDGE_DELAY_MICROS = 100_000;
 /** Rubbish can spell a delay of an hour, which would keep out the next client. */
 const LONGEST_DELAY_MICROS = 10e6;
+/** Nothing can interrupt a transaction either. At this clock the longest takes about 10 s. */
+const SLOWEST_HZ = 100_000;
 
 /** The transport as the server's clients share it, one after another. */
 export class SharedProgrammer {
@@ -49,7 +51,7 @@ export class SharedProgrammer {
   /** Gives the speed now in force. One that the server's user chose is kept. */
   async setClock(hz: number): Promise<number> {
     const { clock } = this.transport;
-    if (!clock.chosenByUser) await clock.set?.(hz);
+    if (!clock.chosenByUser) await clock.set?.(Math.max(hz, SLOWEST_HZ));
     return Math.round(this.transport.clock.hz);
   }
 

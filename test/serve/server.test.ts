@@ -52,6 +52,7 @@ describe('the protocol', () => {
     ['the SPI bus', '1208', '06'],
     ['another bus', '1201', '15'],
     ['a clock of 0', '1400000000', '15'],
+    ['a clock of 1 Hz, at which one read would hold the programmer for days', '1401000000', '06a0860100'],
     ['a clock of 1 MHz', '1440420f00', '0640420f00'],
     ['a transaction', spi('9f', 3), '06ef4016'],
     ['a transaction with no opcode', spi('', 3), '15'],
