@@ -99,3 +99,10 @@ test('the udev rules cover every known bridge', () => {
   const ids = [PLAIN_MODULE, ...Object.values(BOARDS)].flatMap((board) => board.ids.map(formatId));
   expect([...ids, '1a86:5512'].filter((id) => !patterns.some((pattern) => pattern.test(id)))).toEqual([]);
 });
+
+test('the udev rules do not take serial ports from the group that has them', () => {
+  const rules = readFileSync(new URL('../../../udev/60-spiprog.rules', import.meta.url), 'utf8');
+  const labels = [...rules.matchAll(/"tty".*GOTO="(.+?)"/g)].map(([, label]) => label);
+  expect(labels).toHaveLength(4);
+  for (const label of labels) expect(rules.split(`LABEL="${label}"`)[1]).toMatch(/^(?![^]*GROUP=)[^]*uaccess/);
+});
