@@ -146,7 +146,7 @@ export class Line {
 
   private lostError(cause: unknown): ProgrammerError {
     return new ProgrammerError('programmer-lost', `${this.name} is gone: ${reasonOf(cause)}.`, {
-      hint: 'Check the cable or the connection, then run the same command again.',
+      hint: 'Check the cable or the connection.',
       cause,
     });
   }

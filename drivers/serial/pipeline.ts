@@ -125,7 +125,7 @@ export class Pipeline {
     if (reply[0] !== acknowledgement || (acknowledgedTwice && reply.at(-1) !== acknowledgement)) {
       const command = Buffer.from(exchange.request.subarray(0, 1)).toString('hex');
       throw new ProgrammerError('programmer-refused', `${this.line.name} did not accept its command ${command}h.`, {
-        hint: 'Replug it and run the same command again. If this repeats, try a lower baud rate or newer firmware.',
+        hint: 'Replug it. If this repeats, try a lower baud rate or newer firmware.',
       });
     }
     return reply.subarray(1 + skip, 1 + skip + read);
@@ -146,7 +146,7 @@ export class Pipeline {
     if (this.unanswered.some((exchange) => exchange.hazardous)) {
       const message = `${this.line.name} never answered a command that changes the flash, and may hold a part of it.`;
       throw new ProgrammerError('programmer-stuck', message, {
-        hint: 'Replug it, since any byte sent now could complete that command wrongly. Then run the same command again.',
+        hint: 'Replug it, since any byte sent now could complete that command wrongly.',
       });
     }
     for (const exchange of this.unanswered.splice(0)) this.account(exchange, -1);
@@ -156,7 +156,7 @@ export class Pipeline {
 
   private timeoutError(): ProgrammerError {
     return new ProgrammerError('programmer-timeout', `${this.line.name} has stopped answering.`, {
-      hint: 'Replug it and run the same command again.',
+      hint: 'Replug it, without a hub if you can.',
     });
   }
 }
