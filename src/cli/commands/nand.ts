@@ -1,4 +1,4 @@
-import type { NandFlash } from '../../nand/nand-flash.js';
+import type { NandOnly } from '../../programmer/kind-features.js';
 import type { NandParameters } from '../../nand/parameters.js';
 import { counted, formatAddress, formatSize, formatTable } from '../../text/format.js';
 import { parseNumber } from '../../text/numbers.js';
@@ -52,7 +52,7 @@ export const addNand: AddCommand = (program, run) => {
     );
 };
 
-function badBlockReport({ layout }: NandFlash, badBlocks: readonly number[]): Report {
+function badBlockReport({ layout }: NandOnly, badBlocks: readonly number[]): Report {
   const { blocks, pageSize, pagesPerBlock } = layout;
   const rows = badBlocks.map((block) => [String(block), formatAddress(block * pagesPerBlock * pageSize)]);
   const summary = `${badBlocks.length} of ${counted(blocks, 'block')} ${badBlocks.length === 1 ? 'is' : 'are'} marked bad.`;
@@ -86,7 +86,7 @@ function parameterReport(parameters: NandParameters): Report {
   return { json: { parameters }, text: formatTable(rows), isAnswer: true };
 }
 
-async function linkReport(nand: NandFlash): Promise<Report> {
+async function linkReport(nand: NandOnly): Promise<Report> {
   const { links, free } = await nand.links();
   const rows = links.map(({ block, replacement, valid }) => [
     String(block),
