@@ -17,6 +17,8 @@ export type { PreparedChange };
 export interface Change {
   /** What was asked for. It tells the same command from another. */
   readonly image: Image;
+  /** The image's offsets are not physical addresses. */
+  readonly isRelocated?: boolean;
   /** The ranges that it may alter, in the addresses that protection uses. */
   locate(recovered: Image): Promise<readonly ByteRange[]>;
   /** Whether the image lies over all of these saved bytes, where that can be told without the chip. */
@@ -56,7 +58,7 @@ async function getReady(
   const request = options.requestId ?? digestRequest(change.image);
   const found = await findUnfinished(target, {
     request,
-    image: options.requestId === undefined ? change.image : undefined,
+    image: options.requestId === undefined && !change.isRelocated ? change.image : undefined,
     resume: options.resume === true,
     replaces: change.replaces,
     claims,

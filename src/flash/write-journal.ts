@@ -1,5 +1,5 @@
 import { overlayImages, rangeOf, type Image } from '../image/image.js';
-import { totalLength, type ByteRange } from '../image/ranges.js';
+import { intersect, totalLength, type ByteRange } from '../image/ranges.js';
 import type { JournalClaims } from '../journal/claims.js';
 import { newJournalPath } from '../journal/folder.js';
 import { removeJournal, saveJournal } from '../journal/journal.js';
@@ -63,12 +63,20 @@ export class WriteJournal {
   /** Saves bytes, at physical addresses, that are about to be erased. They replace any saved there before. */
   async keep(kept: Image): Promise<void> {
     const { uniqueId, readPhysical, physicalSize } = this.target;
-    let record = { ...this.record, kept: overlayImages(this.record.kept, kept) };
+    // Data that moves on past a failed block takes the write over places that were to stay as they are.
+    const landmarks = this.record.landmarks.filter((mark) => !this.changing.some((range) => intersect(range, mark)));
+    let record = { ...this.record, landmarks, kept: overlayImages(this.record.kept, kept) };
     if (!uniqueId && record.landmarks.length === 0 && hasStake(record))
       record = { ...record, landmarks: await takeLandmarks(readPhysical, physicalSize, this.changing) };
     this.record = record;
     await this.save();
     if (kept.length > 0) this.keptIsSafe = false;
+  }
+
+  /** Lets go of all other saved bytes, once these have taken their place. */
+  async keepOnly(kept: Image): Promise<void> {
+    this.record = { ...this.record, kept };
+    await this.save();
   }
 
   async remove(): Promise<void> {

@@ -103,7 +103,8 @@ export class BlockWriter {
     return byteOf(replies[steps.length - 1]) | (bracket.held(replies) ? 0 : BUSY);
   }
 
-  private async erase({ block, mode }: Target): Promise<boolean> {
+  /** Gives false on a confirmed failure bit. */
+  async erase({ block, mode }: Target): Promise<boolean> {
     const { device } = this;
     const page = block * device.chip.pagesPerBlock;
     const status = await device.perform(

@@ -9,10 +9,11 @@ import { holdsData, type BlockJob } from './block-job.js';
 import { BlockWriter } from './block-writer.js';
 import { Geometry } from './geometry.js';
 import { readLinks, type BlockLink } from './links.js';
-import { PhysicalSpace, type RecoveredBlock } from './physical.js';
+import { PhysicalSpace } from './physical.js';
 import { nameBlocks, refuseBadBlocks, type Placement } from './placement.js';
 import { checkLinks, planOf } from './plan.js';
 import { survey, type Request, type Surveyed } from './survey.js';
+import { suspectWrap } from './wrap-check.js';
 import { WriteRun } from './write-run.js';
 
 export function changeArray(
@@ -36,6 +37,7 @@ export function changeArray(
 
 class NandChange implements Change {
   readonly image: Image;
+  readonly isRelocated = true;
   private links: readonly BlockLink[] = [];
 
   constructor(
@@ -57,7 +59,7 @@ class NandChange implements Change {
   async prepare(recovered: Image): Promise<PreparedChange> {
     const { access, space, options } = this;
     const { slots, badBlocks } = await this.place();
-    const saved = await this.onGoodBlocks(recovered);
+    const saved = await space.recover(recovered);
     const surveyed = await survey(access, this.request, slots, saved, options);
     const all = surveyed.map(({ job }) => job);
     const changing = surveyed.flatMap(({ job, done }) => (done ? [] : [job]));
@@ -78,10 +80,10 @@ class NandChange implements Change {
       result,
       touched,
       kept: space.keptBy(changing),
+      firstChange: changing[0] && space.rangeOf(changing[0].block),
       execute: async (journal) => {
-        const run = await this.execute(journal, surveyed, new Set(saved.keys()));
+        const run = await this.execute(journal, surveyed, new Set(saved.keys()), touched);
         const { failedBlocks, repairedPages, written } = run;
-        touched.push(...this.physicalRanges([...failedBlocks, ...[...written].map(({ block }) => block)]));
         const moved = failedBlocks.length > 0 && {
           ...planOf([...written], access, options.verify !== false),
           badBlocks: (await this.place()).badBlocks,
@@ -95,8 +97,10 @@ class NandChange implements Change {
     journal: WriteJournal,
     surveyed: readonly Surveyed[],
     recovered: ReadonlySet<number>,
+    touched: ByteRange[],
   ): Promise<WriteRun> {
     const { access, space, options } = this;
+    const { erasing } = this.request;
     const run = new WriteRun(
       {
         access,
@@ -104,7 +108,9 @@ class NandChange implements Change {
         journal,
         options,
         recovered,
-        erasing: this.request.erasing,
+        erasing,
+        suspicion: await suspectWrap(access, surveyed, this.links, erasing),
+        reach: (blocks) => touched.push(...this.physicalRanges(blocks)),
         writer: await BlockWriter.open(access.device),
         place: async () => (await this.place()).slots,
         check: async (changing, all) => {
@@ -121,13 +127,6 @@ class NandChange implements Change {
   private place(): Promise<Placement> {
     const { markers, policy, geometry } = this.access;
     return markers.place(this.image.map(rangeOf), policy, geometry);
-  }
-
-  /** A block is marked only after its saved bytes have been moved or rescued, so those need nothing more. */
-  private async onGoodBlocks(recovered: Image): Promise<Map<number, RecoveredBlock>> {
-    const saved = this.space.byBlock(recovered);
-    for (const block of await this.access.markers.scan([...saved.keys()])) saved.delete(block);
-    return saved;
   }
 
   private protectionRanges(blocks: readonly number[]): ByteRange[] {

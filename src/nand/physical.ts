@@ -13,7 +13,8 @@ export interface RecoveredBlock {
 
 /**
  * The addresses that journals use: every page with its spare area as ECC gives it, and then all of them again as
- * they are with ECC off. So an address also tells how its bytes must be read and written back.
+ * they are with ECC off. So an address also tells how its bytes must be read and written back. Both come once more
+ * for standby bytes: those of a failed block at their next place, which count only once that block is marked.
  */
 export class PhysicalSpace {
   readonly size: number;
@@ -28,12 +29,22 @@ export class PhysicalSpace {
     return this.raw.rangeOf(block);
   }
 
-  keptBy(jobs: readonly BlockJob[]): Image {
-    const segments = jobs.flatMap(({ block, mode, kept }) => {
-      const start = this.rangeOf(block).offset + (mode.ecc || !this.access.device.chip.ecc ? 0 : this.size);
+  keptBy(jobs: readonly BlockJob[], standby?: BlockJob): Image {
+    const segments = jobs.flatMap((job) => {
+      const { block, mode, kept } = job;
+      const layer = (mode.ecc || !this.access.device.chip.ecc ? 0 : 1) + (job === standby ? 2 : 0);
+      const start = this.rangeOf(block).offset + layer * this.size;
       return kept.map(({ offset, data }) => ({ offset: start + offset, data }));
     });
     return segments.sort((a, b) => a.offset - b.offset);
+  }
+
+  /** What a journal has for each good block. A block is marked only after its bytes were moved or rescued. */
+  async recover(recovered: Image): Promise<Map<number, RecoveredBlock>> {
+    const saved = this.byBlock(recovered.filter(({ offset }) => offset < 2 * this.size));
+    const marked = await this.access.markers.scan([...saved.keys()]);
+    const standby = this.byBlock(recovered.filter(({ offset }) => marked.length > 0 && offset >= 2 * this.size));
+    return new Map([...saved, ...standby].filter(([block]) => !marked.includes(block)));
   }
 
   byBlock(recovered: Image): Map<number, RecoveredBlock> {
@@ -63,6 +74,9 @@ export class PhysicalSpace {
   }
 
   private modeAt(address: number): Mode {
-    return { ...this.access.mode, ecc: address < this.size && this.access.device.chip.ecc !== undefined };
+    return {
+      ...this.access.mode,
+      ecc: address % (2 * this.size) < this.size && this.access.device.chip.ecc !== undefined,
+    };
   }
 }

@@ -12,6 +12,7 @@ import { readBack } from './read-back.js';
 import { shifted, spill } from './relocate.js';
 import { rescueBlock } from './rescue.js';
 import type { Surveyed } from './survey.js';
+import { falseSize, hasWrapped, undo, type WrapSuspicion } from './wrap-check.js';
 
 const REPAIRS = 2;
 const BLOCKS_PER_GROUP = 16;
@@ -25,6 +26,9 @@ interface RunSetting {
   readonly erasing: boolean;
   /** Blocks whose bytes are, for now, only in the journal of an earlier run. */
   readonly recovered: ReadonlySet<number>;
+  readonly suspicion: WrapSuspicion | undefined;
+  /** Told of blocks that the plan did not name, before they change. */
+  readonly reach: (blocks: readonly number[]) => void;
   /** Places the image again. */
   readonly place: () => Promise<readonly Slot[]>;
   /** Throws if these jobs may not be done. */
@@ -39,6 +43,7 @@ export class WriteRun {
   repairedPages = 0;
   private jobs: BlockJob[];
   private hasMoved = false;
+  private suspicion: WrapSuspicion | undefined;
   private readonly done: Set<BlockJob>;
   /** It is thrown once all that can be done has been done and read back. */
   private failure: ChipError | undefined;
@@ -48,6 +53,7 @@ export class WriteRun {
     surveyed: readonly Surveyed[],
   ) {
     this.jobs = surveyed.map(({ job }) => job);
+    this.suspicion = setting.suspicion;
     this.done = new Set(surveyed.flatMap(({ job, done }) => (done ? [job] : [])));
   }
 
@@ -86,7 +92,7 @@ export class WriteRun {
       for (const set of [this.done, this.written, fresh]) set.add(job);
       meter.advance(geometry.blockBytes);
     };
-    for (let group = nextGroup(pending()); group.length > 0; group = nextGroup(pending())) {
+    for (let group = this.nextGroup(pending()); group.length > 0; group = this.nextGroup(pending())) {
       throwIfAborted(options.signal);
       const failed = await writer.rewrite(group, {
         pagesOf: (job) => pagesToProgram(job, geometry),
@@ -94,23 +100,40 @@ export class WriteRun {
         signal: options.signal,
       });
       if (failed) await this.retire(failed);
+      else await this.checkSize();
     }
     meter.finish();
     for (const job of this.written) if (!this.jobs.includes(job)) this.written.delete(job);
     return this.jobs.filter((job) => fresh.has(job));
   }
 
+  private nextGroup(pending: readonly BlockJob[]): BlockJob[] {
+    return this.suspicion ? [this.suspicion.job] : nextGroup(pending);
+  }
+
+  private async checkSize(): Promise<void> {
+    const { access, writer, journal, recovered } = this.setting;
+    const { suspicion } = this;
+    this.suspicion = undefined;
+    if (!suspicion || !(await hasWrapped(access, suspicion))) return;
+    const undone = await undo(access, writer, suspicion);
+    journal.keptIsSafe = undone && recovered.size === 0;
+    throw falseSize(access, suspicion, undone);
+  }
+
   /** The block is marked only once its bytes are safe elsewhere, as a later run will not look at a marked block. */
   private async retire(job: BlockJob): Promise<void> {
     const { access, erasing } = this.setting;
     const { block } = job;
+    this.suspicion = undefined;
     this.failedBlocks.push(block);
     access.markers.bad.add(block);
     const moving = access.policy === 'skip' && job.nominal !== undefined;
-    const obstacle = moving ? await this.moveOn() : undefined;
+    const obstacle = moving ? await this.moveOn(job) : undefined;
     const rescued = moving && !obstacle ? undefined : await this.giveUp(job);
 
     const marked = await this.mark(job);
+    if (marked && moving && !obstacle) await this.settleMove();
     const news = `Block ${block} failed to erase or program, and ${marked ? 'is now marked bad' : 'could not be marked bad'}.`;
     const refusing = access.policy === 'fail';
     if (marked && !refusing && !obstacle && !rescued) {
@@ -133,8 +156,8 @@ export class WriteRun {
   }
 
   /** Gives the reason if the data cannot move on. */
-  private async moveOn(): Promise<string | undefined> {
-    const { access, journal, space, place, check } = this.setting;
+  private async moveOn(failed: BlockJob): Promise<string | undefined> {
+    const { access, journal, space, place, check, reach } = this.setting;
     const isNew = (job: BlockJob): boolean => !this.jobs.includes(job);
     let jobs: BlockJob[];
     try {
@@ -147,10 +170,20 @@ export class WriteRun {
     const known = new Set(this.jobs.flatMap(({ nominal, block }) => (nominal === undefined ? [] : [block])));
     for (const [index, job] of jobs.entries())
       if (isNew(job) && !known.has(job.block)) jobs[index] = await spill(access, job);
-    await journal.keep(space.keptBy(jobs.filter(isNew)));
+    reach(jobs.filter(isNew).map(({ block }) => block));
+    // Until the marker is set, a rerun needs what the journal has for the block that the failed one moves to.
+    const standby = jobs.find(({ nominal }) => nominal === failed.nominal);
+    await journal.keep(space.keptBy(jobs.filter(isNew), standby));
     this.jobs = jobs;
     this.hasMoved = true;
     return undefined;
+  }
+
+  /** A rerun trusts a journal only where each saved byte is in its place or erased, so the new places are cleared. */
+  private async settleMove(): Promise<void> {
+    const { writer, journal, space } = this.setting;
+    await journal.keepOnly(space.keptBy(this.jobs));
+    for (const job of this.jobs) if (job.kept.length > 0 && !this.done.has(job)) await writer.erase(job);
   }
 
   /** Gives the file that now holds the job's kept bytes, if it has any. */

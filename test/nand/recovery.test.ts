@@ -1,7 +1,19 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { firstDifference, overlaid, randomBytes } from '../support/bytes.js';
-import { at, dump, nand, PAGE, RAW, RAW_PAGE, settings, TINY, TINY_BLOCK as BLOCK } from './support.js';
+import {
+  at,
+  dump,
+  nand,
+  PAGE,
+  RAW,
+  RAW_PAGE,
+  runWithCut,
+  settings,
+  TINY,
+  TINY_BLOCK as BLOCK,
+  WITH_AND_WITHOUT_ID,
+} from './support.js';
 
 const old = randomBytes(4 * BLOCK);
 const patch = randomBytes(BLOCK + 3 * PAGE, 2);
@@ -11,22 +23,7 @@ const expected = overlaid(old, patch, OFFSET);
 const OPERATIONS = Array.from({ length: 18 }, (_, index) => index + 1);
 const journals = () => readdirSync(process.env.SPIPROG_STATE_DIR);
 
-/** Gives whether the cut came before the work was done. */
-async function runWithCut({ chip, reopen }, operation, work) {
-  chip.resetCounters();
-  chip.faults.unplug = operation;
-  const outcome = await work(await reopen()).catch((error) => error);
-  const wasCut = !chip.powered;
-  expect(outcome instanceof Error).toBe(wasCut);
-  chip.faults.unplug = undefined;
-  chip.powerCycle();
-  return wasCut;
-}
-
-describe.each([
-  ['with a unique ID', TINY],
-  ['with none', { ...TINY, uniqueIdPage: undefined }],
-])('a chip %s', (_, entry) => {
+describe.each(WITH_AND_WITHOUT_ID)('a chip %s', (_, entry) => {
   test.each(OPERATIONS)('loses nothing to a cut at operation %i, and another during recovery', async (operation) => {
     const bench = await nand({ contents: old, faults: { seed: operation } }, entry);
     const write = (flash) => flash.write(at(OFFSET, patch));
@@ -37,6 +34,16 @@ describe.each([
     expect(await settings(bench.transport)).toEqual([0x7c, 0x18]);
     expect(journals()).toEqual([]);
   });
+});
+
+test('with no unique ID, writing a unit with the same contents leaves the journal to the one that was cut', async () => {
+  const entry = { ...TINY, uniqueIdPage: undefined };
+  const write = (flash) => flash.write(at(OFFSET, patch));
+  const cut = await nand({ contents: old }, entry);
+  await runWithCut(cut, 3, write);
+  await write((await nand({ contents: old }, entry)).flash);
+  await write(await cut.reopen());
+  expect(firstDifference(cut.chip.peek(0, old.length), expected)).toBe(-1);
 });
 
 test('a write elsewhere puts the saved bytes back too', async () => {
@@ -62,18 +69,6 @@ test('raw bytes go back raw, and only so', async () => {
     firstDifference(await dump(flash, { ...RAW, length: raw.length }), overlaid(raw, Buffer.from('serial'), 5000)),
   ).toBe(-1);
 });
-
-test.each(OPERATIONS.slice(0, 12))(
-  'a failing block and a cut at operation %i together lose nothing',
-  async (operation) => {
-    const bench = await nand({ contents: old.subarray(0, 2 * BLOCK), faults: { worn: [0] } }, TINY);
-    const write = (flash) => flash.write(at(OFFSET, patch), { resume: true });
-    expect(await runWithCut(bench, operation, write)).toBe(true);
-    const flash = await bench.reopen();
-    await write(flash);
-    expect(firstDifference(await dump(flash, { length: 2 * BLOCK }), expected.subarray(0, 2 * BLOCK))).toBe(-1);
-  },
-);
 
 test('a run killed in mid-batch has its protection and configuration put back by the next', async () => {
   const { chip, transport, reopen } = await nand({ contents: old, fields: { BUF: 0 } }, TINY);

@@ -1,3 +1,4 @@
+import { expect } from 'vitest';
 import { Link } from '../../src/link/link.js';
 import { openNand } from '../../src/nand/nand-flash.js';
 import { emulate, findChip } from '../support/emulator.js';
@@ -11,6 +12,10 @@ export const RAW = { oob: true, ecc: false, badBlocks: 'keep' };
 /** A W25N01GV cut down to 16 blocks of 8 pages, for tests that go through all of it or run many times. */
 export const TINY = { ...findChip('W25N01GV'), pagesPerBlock: 8, size: 16 * 8 * PAGE };
 export const TINY_BLOCK = 8 * PAGE;
+export const WITH_AND_WITHOUT_ID = [
+  ['with a unique ID', TINY],
+  ['with none', { ...TINY, uniqueIdPage: undefined }],
+];
 
 /** Opens the die as a new run would. */
 export async function connect(transport, entry, warnings = []) {
@@ -45,4 +50,16 @@ export async function settings(transport) {
     [0xa0, 0xb0].map((value) => ({ opcode: 0x0f, address: { value, bytes: 1 }, read: 1 })),
   );
   return replies.map(([value]) => value);
+}
+
+/** Gives whether the cut came before the work was done. */
+export async function runWithCut({ chip, reopen }, operation, work) {
+  chip.resetCounters();
+  chip.faults.unplug = operation;
+  const outcome = await work(await reopen()).catch((error) => error);
+  const wasCut = !chip.powered;
+  expect(outcome instanceof Error).toBe(wasCut);
+  chip.faults.unplug = undefined;
+  chip.powerCycle();
+  return wasCut;
 }

@@ -166,7 +166,12 @@ describe('writing', () => {
     const { chip, transport } = emulate('W25N01GV');
     const batches = [];
     const limits = { ...transport.limits, maxRead: 300, maxWrite: 260 };
-    const narrow = { clock: transport.clock, limits, run: (batch) => (batches.push(batch), transport.run(batch)) };
+    const narrow = {
+      description: 'narrow',
+      clock: transport.clock,
+      limits,
+      run: (batch) => (batches.push(batch), transport.run(batch)),
+    };
     const flash = await connect(narrow, 'W25N01GV');
     const data = randomBytes(8 * BLOCK);
     await flash.write(at(0, data));
