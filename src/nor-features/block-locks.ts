@@ -94,6 +94,14 @@ export class RegisterOfLocks implements LockSet {
     await enabled(this.device, [{ opcode: this.scheme.write, write: register }]);
   }
 
+  async readLocked(): Promise<ByteRange[]> {
+    const register = await this.#read();
+    return this.blocks.filter((block) => {
+      const { index, mask } = this.#place(block);
+      return block.length === 8 * KIB && (register[index] ?? 0) & (mask << 1);
+    });
+  }
+
   #read(): Promise<Uint8Array> {
     return this.device.link.confirm({ opcode: this.scheme.read, read: this.#bytes });
   }

@@ -43,7 +43,7 @@ export function createNorFeatures(device: NorDevice): NorFeatures {
   const chip: ProtectedChip = { name, size, protection, file, lockSet: lockSetOf(device), sectorGate };
   const power = new Power(device, file);
   const guard = new ProtectionGuard(chip);
-  const io = new IoModes(device, file);
+  const io = new IoModes(device, file, async () => (await chip.lockSet?.readLocked?.()) ?? []);
   return {
     registers: file,
     protection: new ChipProtection(chip),

@@ -8,6 +8,7 @@ import { RegisterFile } from '../registers/register-file.js';
 import type { SpiOperation } from '../spi/operation.js';
 import { describeMode, splitChoice } from './io-names.js';
 import { checkTransport, planIo, type IoPlan } from './io-plan.js';
+import { checkReadable } from './read-locks.js';
 import { obeyClockLimit } from './support.js';
 
 /** The array, reached in one I/O mode. Between calls the chip takes ordinary single-line commands. */
@@ -28,16 +29,22 @@ export class IoModes {
   constructor(
     private readonly device: NorDevice,
     private readonly file: RegisterFile,
+    private readonly readLocked: () => Promise<ByteRange[]>,
   ) {
     this.#settings = new RegisterFile({ ...file.host, checkMayChange: () => undefined });
   }
 
   /** Single-line access needs this too: on some parts a register makes every read wrap, or shifts its data. */
   async enter(choice: IoChoice = '1-1-1'): Promise<IoAccess> {
+    const locked = await this.readLocked();
     const { plan, leave } = await this.#prepare(choice);
     const { wrap } = splitChoice(choice);
     return {
-      query: (reads) => (wrap ? this.#queryInBursts(plan, reads, wrap) : this.#query(plan, reads)),
+      query: async (reads) => {
+        const replies = await (wrap ? this.#queryInBursts(plan, reads, wrap) : this.#query(plan, reads));
+        checkReadable(locked, reads, replies);
+        return replies;
+      },
       program: (operation) => ({ ...operation, ...plan.program }),
       leave,
     };

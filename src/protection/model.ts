@@ -10,6 +10,8 @@ import { decodeRange, rangeFields } from './range-bits.js';
 export interface LockSet {
   /** In address order. */
   readonly blocks: readonly ByteRange[];
+  /** The blocks that are locked against reading, where the part has such locks. */
+  readLocked?(): Promise<ByteRange[]>;
   /** Those of the blocks that are locked. */
   lockedOf(blocks: readonly ByteRange[]): Promise<ByteRange[]>;
   /** Does not read back. */

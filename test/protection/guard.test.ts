@@ -22,28 +22,28 @@ describe('protection that someone set', () => {
   });
 
   test('is lifted by volatile bits, and both copies end as they were', async () => {
-    const rig = bench('W25Q32JV', { fields: { BP1: 1 } });
-    await rig.registers.set({ BP: 1, CMP: 1 }, { volatile: true });
-    expect(await liftAndRestore(rig, 0, true)).toEqual([false, true, false]);
-    expect(rig.fields('BP0', 'BP1', 'CMP', 'QE')).toEqual({ BP0: 1, BP1: 0, CMP: 1, QE: 1 });
-    expect(rig.chip.counters.registerWrites).toBe(0);
-    rig.chip.powerCycle();
-    expect(rig.fields('BP0', 'BP1', 'CMP')).toEqual({ BP0: 0, BP1: 1, CMP: 0 });
+    const board = bench('W25Q32JV', { fields: { BP1: 1 } });
+    await board.registers.set({ BP: 1, CMP: 1 }, { volatile: true });
+    expect(await liftAndRestore(board, 0, true)).toEqual([false, true, false]);
+    expect(board.fields('BP0', 'BP1', 'CMP', 'QE')).toEqual({ BP0: 1, BP1: 0, CMP: 1, QE: 1 });
+    expect(board.chip.counters.registerWrites).toBe(0);
+    board.chip.powerCycle();
+    expect(board.fields('BP0', 'BP1', 'CMP')).toEqual({ BP0: 0, BP1: 1, CMP: 0 });
   });
 
   test.each([
     ['IS25WP128', 16 * MiB],
     ['MX25L6436F', 8 * MiB],
   ])('%s: QE in the same register survives', async (part, size) => {
-    const rig = bench(part, { fields: { BP0: 1, QE: 1 } });
-    const saved = await rig.guard.inspect(at(size - 4 * KiB), true);
-    await rig.guard.lift(saved, at(size - 4 * KiB));
-    expect(rig.fields('BP0', 'QE')).toEqual({ BP0: 0, QE: 1 });
-    rig.chip.powerCycle();
-    await rig.guard.restore(saved);
-    await rig.guard.restore(saved);
-    expect(rig.fields('BP0', 'QE')).toEqual({ BP0: 1, QE: 1 });
-    expect(rig.chip.counters.registerWrites).toBe(2);
+    const board = bench(part, { fields: { BP0: 1, QE: 1 } });
+    const saved = await board.guard.inspect(at(size - 4 * KiB), true);
+    await board.guard.lift(saved, at(size - 4 * KiB));
+    expect(board.fields('BP0', 'QE')).toEqual({ BP0: 0, QE: 1 });
+    board.chip.powerCycle();
+    await board.guard.restore(saved);
+    await board.guard.restore(saved);
+    expect(board.fields('BP0', 'QE')).toEqual({ BP0: 1, QE: 1 });
+    expect(board.chip.counters.registerWrites).toBe(2);
   });
 
   test('falls back to lasting bits on a look-alike with no volatile ones', async () => {
@@ -52,10 +52,10 @@ describe('protection that someone set', () => {
       ...entry,
       registers: entry.registers.map((register) => ({ ...register, volatileWrite: undefined })),
     };
-    const rig = bench(older, { believed: entry, fields: { TB: 1, BP0: 1 } });
-    expect(await liftAndRestore(rig, 0, true)).toEqual([false, true, false]);
-    rig.chip.powerCycle();
-    expect(rig.chip.field('BP0')).toBe(1);
+    const board = bench(older, { believed: entry, fields: { TB: 1, BP0: 1 } });
+    expect(await liftAndRestore(board, 0, true)).toEqual([false, true, false]);
+    board.chip.powerCycle();
+    expect(board.chip.field('BP0')).toBe(1);
   });
 
   test('held by /WP or a lock is explained', async () => {
@@ -75,19 +75,19 @@ describe('protection that someone set', () => {
       fields: { BUSY: { bit: 0, access: 'status' }, WEL: { bit: 1, access: 'status' } },
     };
     const believed = { ...entry, protection: undefined, io: undefined, registers: [status] };
-    const rig = bench(entry, { believed, fields: { BP3: 1, QE: 1 } });
-    expect((await rig.protection.status()).scheme).toBe('unknown');
-    await expect(rig.guard.inspect(at(0), false)).rejects.toThrow('not known');
-    await expect(rig.protection.list()).rejects.toMatchObject({ code: 'protection-unknown' });
-    expect(await liftAndRestore(rig, 12 * MiB, true)).toEqual([false, true, false]);
-    expect((await rig.protection.clear()).ranges).toEqual([]);
-    expect(rig.fields('BP3', 'QE')).toEqual({ BP3: 0, QE: 1 });
+    const board = bench(entry, { believed, fields: { BP3: 1, QE: 1 } });
+    expect((await board.protection.status()).scheme).toBe('unknown');
+    await expect(board.guard.inspect(at(0), false)).rejects.toThrow('not known');
+    await expect(board.protection.list()).rejects.toMatchObject({ code: 'protection-unknown' });
+    expect(await liftAndRestore(board, 12 * MiB, true)).toEqual([false, true, false]);
+    expect((await board.protection.clear()).ranges).toEqual([]);
+    expect(board.fields('BP3', 'QE')).toEqual({ BP3: 0, QE: 1 });
   });
 
   test('a damaged record cannot reach other bits', async () => {
-    const rig = bench('W25Q32JV');
-    await rig.guard.restore({ BP0: 1, LB1: 1, SRL: 1 });
-    expect(rig.fields('BP0', 'LB1', 'SRL')).toEqual({ BP0: 1, LB1: 0, SRL: 0 });
+    const board = bench('W25Q32JV');
+    await board.guard.restore({ BP0: 1, LB1: 1, SRL: 1 });
+    expect(board.fields('BP0', 'LB1', 'SRL')).toEqual({ BP0: 1, LB1: 0, SRL: 0 });
   });
 });
 
@@ -102,9 +102,9 @@ describe('locks that the chip sets at power-up', () => {
     ['SST25VF016B', {}, 0],
     ['AT25DF161', {}, 64 * KiB],
   ])('%s %j at %d: lifted and restored with no flag', async (part, fields, address) => {
-    const rig = bench(part, { fields });
-    expect(await liftAndRestore(rig, address, false)).toEqual([false, true, false]);
-    expect((await rig.protection.status()).ranges).toEqual([{ offset: 0, length: findChip(part).size }]);
+    const board = bench(part, { fields });
+    expect(await liftAndRestore(board, address, false)).toEqual([false, true, false]);
+    expect((await board.protection.status()).ranges).toEqual([{ offset: 0, length: findChip(part).size }]);
   });
 
   test('only the blocks in the way are opened, and open ones stay open', async () => {

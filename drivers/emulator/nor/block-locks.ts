@@ -102,6 +102,16 @@ export function lockedByRegister(core: NorCore, offset: number, length: number):
   );
 }
 
+/** Zeroes the bytes, read from `address` on, that lie in a small block whose read lock is set. */
+export function hideReadLocked(core: NorCore, bytes: Uint8Array, address: number): void {
+  const register = lockRegisterOf(core);
+  const blocks = lockBits(core.chip);
+  for (const { offset, size, bit } of blocks.filter(({ size }) => size === blocks.at(-1)?.size)) {
+    const isLocked = (register.at(-1 - ((bit + 1) >> 3)) ?? 0) & (1 << ((bit + 1) & 7));
+    if (isLocked) bytes.fill(0, Math.max(0, offset - address), Math.max(0, offset + size - address));
+  }
+}
+
 function lockRegisterCommands(core: NorCore, opcodes: LockRegister): Command[] {
   const write = (data: Uint8Array): boolean =>
     data.length === lockRegisterOf(core).length &&

@@ -2,6 +2,7 @@ import type { IoRead } from '../../../chips/schema/nor-features.js';
 import type { Instruction } from '../die.js';
 import { QUAD, SINGLE } from '../lines.js';
 import { addressBytes, locate, noteAccess } from './addressing.js';
+import { hideReadLocked } from './block-locks.js';
 import type { Command, NorCore } from './core.js';
 import { dummyClocksOf, hasLines, wiringOf, wrapLengthOf } from './multi-io.js';
 
@@ -46,7 +47,10 @@ function readCommand(core: NorCore, read: IoRead, fixedAddressBytes?: number): C
       addressBytes: bytes,
       dummyClocks: dummyClocksOf(core, read),
       modeBits: read.modeBits ? modeBits : undefined,
-      output: (target, address, position) => core.array.read(target, start(address), position, span),
+      output: (target, address, position) => {
+        core.array.read(target, start(address), position, span);
+        if (core.chip.protection?.lockRegister) hideReadLocked(core, target, start(address) + position);
+      },
       execute: (address) => noteAccess(core, start(address)),
     };
   };
