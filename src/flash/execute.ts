@@ -6,6 +6,7 @@ import type { ChangeResult } from './flash.js';
 import type { WriteJournal } from './write-journal.js';
 
 const STATES = { before: 'keeps its contents', changing: 'is partly written', written: 'is written' };
+const RERUN = 'Run the same command again to finish; no byte outside the image will be lost.';
 const STOPPAGES = ['chip-timeout', 'write-enable-ignored', 'addressing-failed'];
 
 export interface PreparedChange {
@@ -59,8 +60,10 @@ export async function executeUnprotected(guard: WriteGuard, execution: Execution
 }
 
 function describeUnfinished(error: SpiprogError, stage: keyof typeof STATES, protectionRestored: boolean): void {
+  // The dies of a package fail with one and the same error.
+  if (error.hint.endsWith(RERUN)) return;
   error.message += ` The chip ${STATES[stage]}${protectionRestored ? '' : ', and its protection may still be lifted'}.`;
-  error.hint = `${error.hint} Run the same command again to finish; no byte outside the image will be lost.`.trim();
+  error.hint = `${error.hint} ${RERUN}`.trim();
 }
 
 /** A usage error promises an untouched chip. Only a chip that fails makes a write need the disk again halfway. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ChipError, RefusedError, UsageError } from '../../src/errors/index.js';
+import { ChipError, ProgrammerError, RefusedError, UsageError } from '../../src/errors/index.js';
 import { firstDifference, overlaid, randomBytes } from '../support/bytes.js';
 import { scratchFile } from '../support/scratch.js';
 import { failure, intercepted, journals, runOn, socket } from '../support/session.js';
@@ -137,6 +137,17 @@ test('a repair that finds the disk full is no usage error, as the chip has chang
   const error = await failure(run(write, { stateDirectory }));
   expect(error).toBeInstanceOf(ChipError);
   expect(error.message).toContain('partly written');
+});
+
+test('an error that stops two writes tells the state once', async () => {
+  const lost = new ProgrammerError('programmer-lost', 'Gone.');
+  for (const { transport } of [socket('W25Q80RV'), socket('W25Q80RV')]) {
+    const failing = intercepted(transport, (batch, send) =>
+      batch.some(({ opcode }) => opcode === 0x02) ? Promise.reject(lost) : send(),
+    );
+    await failure(runOn(failing, write));
+  }
+  expect(lost.message).toBe('Gone. The chip is partly written.');
 });
 
 test('a chip that hangs in mid-write is said to be partly written, then and later', async () => {
