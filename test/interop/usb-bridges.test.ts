@@ -121,7 +121,7 @@ describe.each([
   test('cannot be opened twice by one process', async () => {
     const { spiprog } = await attach(name);
     expect((await spiprog('-p', programmer, '-p', `${programmer}:usb=1-1`, 'probe')).stdout).toContain(
-      'programmer-busy',
+      'programmer-twice',
     );
   });
 
