@@ -24,7 +24,7 @@ import { listJournals } from '../journal/folder.js';
 import type { NandFlash } from '../nand/nand-flash.js';
 import type { NorFlash } from '../nor-array/nor-flash.js';
 import { toImage, toRanges } from './arguments.js';
-import { norOnly, withRangesChecked, type NorOnly } from './kind-features.js';
+import { norOnly, withRangesChecked, type NandOnly, type NorOnly } from './kind-features.js';
 import type { Turn } from './turn.js';
 
 /** Where plain bytes go. An `Image` carries its own addresses. */
@@ -94,7 +94,7 @@ export class FlashChip {
   }
 
   /** What only NAND has: bad blocks, the parameter page, links. */
-  get nand(): NandFlash {
+  get nand(): NandOnly {
     if (!('features' in this.flash)) return this.turn.around(this.flash);
     throw this.otherKind('NAND');
   }
